@@ -137,15 +137,12 @@ def _reviews(selection: Selection) -> Iterator[pd.DataFrame]:
 
 
 def _soundings(selection: Selection) -> Iterator[pd.DataFrame]:
-    conditions = selection.conditions("sounding__station", "variable", "sounding__time")
-    station, variable = _by_text("sounding__station__code", "variable_id")
-    levels = SoundingLevel.objects.filter(**conditions)
-    levels = levels.order_by(station, "sounding__time", "-pressure", variable)
-    columns = {
-        "station": "sounding__station__code",
-        "time": "sounding__time",
-        "variable": "variable_id",
-    }
+    levels = SoundingLevel.objects.filter(
+        **selection.conditions("series__station", "series__variable", "time")
+    )
+    station, variable = _by_text(*_SERIES.values())
+    levels = levels.order_by(station, "time", "-pressure", variable)
+    columns = _SERIES | _same("time")
     for table in _tables(levels, columns | _same("pressure", "value", "corrected", "flag")):
         yield table.assign(value=values.current(table.astype({"corrected": float, "value": float})))
 

@@ -14,7 +14,7 @@ from aforo.embedded.layout import Cluster
 from aforo.embedded.server import running
 from aforo.home import SetupError
 from aforo.schedule import add_missing_entries
-from qc.checks.rules import PROFILES
+from qc.profiles import ProfileError, profile_in_use
 
 _PREPARING = 0x41464F524F  # An advisory lock: commands that start together take turns.
 
@@ -22,8 +22,6 @@ _PREPARING = 0x41464F524F  # An advisory lock: commands that start together take
 @contextmanager
 def opened(*, prepare: bool = True) -> Iterator[None]:
     """The database, reachable and, unless told otherwise, with an up-to-date schema."""
-    if settings.AFORO_QC_PROFILE not in PROFILES:
-        raise SetupError(f"AFORO_QC_PROFILE must be {' or '.join(PROFILES)}.")
     with ExitStack() as stack:
         if settings.AFORO_EMBEDDED:
             stack.enter_context(running(Cluster(settings.AFORO_HOME)))
@@ -60,6 +58,10 @@ def _prepare() -> None:
         _install_queue()
     add_missing_entries()
     connection.close()  # Releases the lock.
+    try:
+        profile_in_use()
+    except ProfileError as error:
+        raise SetupError(f"AFORO_QC_PROFILE: {error}") from error
 
 
 def _migrate() -> None:

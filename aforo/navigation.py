@@ -30,6 +30,7 @@ SIDEBAR = [
         "items": [
             _item(_("Stations"), "location_on", "stations", "station"),
             _item(_("Networks"), "hub", "stations", "network"),
+            _item(_("Check profiles"), "tune", "qc", "profile"),
             _item(_("Variables"), "straighten", "stations", "variable"),
         ],
     },

@@ -15,7 +15,7 @@ env = environ.Env()
 
 AFORO_HOME = home_folder()
 AFORO_EMBEDDED = not env.str("AFORO_DATABASE_URL", "")
-AFORO_QC_PROFILE = env.str("AFORO_QC_PROFILE", "default")
+AFORO_QC_PROFILE = env.str("AFORO_QC_PROFILE", "")
 AFORO_LOG_LEVEL = env.str("AFORO_LOG_LEVEL", "WARNING").upper()
 AFORO_LARGEST_DELIVERY = env.int("AFORO_LARGEST_DELIVERY_MB", 100) * 2**20
 
@@ -49,6 +49,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "rest_framework",
     "django_celery_beat",
+    "pgtrigger",
+    "pghistory",
     "stations",
     "metadata",
     "forecasting",

@@ -24,7 +24,9 @@ def note(changes: Iterable[tuple[int, datetime]]) -> None:
 @receiver([values_stored, usability_changed])
 def note_stretches(stretches: list[Stretch], **_: Any) -> None:
     series = Series.objects.filter(
-        pk__in={stretch.series_id for stretch in stretches}, variable__in=CORRECTED_VARIABLES
+        pk__in={stretch.series_id for stretch in stretches},
+        variable__in=CORRECTED_VARIABLES,
+        aloft=False,
     )
     station_of = dict(series.values_list("pk", "station_id"))
     note((station_of[s.series_id], s.first) for s in stretches if s.series_id in station_of)

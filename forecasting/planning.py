@@ -72,7 +72,8 @@ def plan(station_ids: Collection[int], changed: Mapping[int, datetime]) -> list[
 def _observed_series(station_ids: Collection[int]) -> dict[tuple[int, str, str], int]:
     """For each station, variable and period: the main sensor's series, or else the only one."""
     sensors: dict[tuple[int, str, str], dict[str, int]] = defaultdict(dict)
-    for series in Series.objects.filter(station__in=station_ids, variable__in=CORRECTED_VARIABLES):
+    at_surface = Series.objects.filter(station__in=station_ids, aloft=False)
+    for series in at_surface.filter(variable__in=CORRECTED_VARIABLES):
         sensors[series.station_id, series.variable_id, series.period][series.sensor] = series.pk
     return {
         measure: ids[min(ids)] for measure, ids in sensors.items() if "" in ids or len(ids) == 1

@@ -18,7 +18,7 @@ def with_series(
     wanted = list(rows[_KEY].iloc[firsts].itertuples(index=False, name=None))
     known = {
         (series.station_id, series.variable_id, series.period, series.sensor): series
-        for series in Series.objects.filter(station__in=list(stations))
+        for series in Series.objects.filter(station__in=list(stations), aloft=False)
     }
     statistics = dict(Variable.objects.values_list("code", "statistic"))
     begun = {

@@ -1,7 +1,6 @@
 """From a reader's tables to the record. Everything here runs in the delivery's transaction."""
 
 import pandas as pd
-from django.conf import settings
 
 from forecasting.storing import store_forecasts
 from ingest import clocks
@@ -11,6 +10,7 @@ from ingest.readers.base import Clock, Options, Reading
 from ingest.series import with_series
 from qc import findings
 from qc.checking import check, windows_around
+from qc.profiles import profile_in_use
 from stations import bulk, signals, values
 from stations.identity import find_stations
 from stations.models import Delivery, Observation, Station
@@ -83,7 +83,7 @@ def _store_observations(
     windows = windows_around(
         (series[pk].station_id, bulk.to_seconds(end)) for pk, *ends in stretches for end in ends
     )
-    outcome.flags = check(windows, settings.AFORO_QC_PROFILE, merge.new).new_flags
+    outcome.flags = check(windows, profile_in_use(), merge.new).new_flags
     if stretches:
         signals.values_stored.send(Observation, stretches=stretches)
 

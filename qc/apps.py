@@ -1,6 +1,7 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 from stations import signals
@@ -11,10 +12,11 @@ class QcConfig(AppConfig):
     verbose_name = _("Quality control")
 
     def ready(self) -> None:
-        from qc import rechecking
+        from qc import profiles, rechecking
 
         signals.values_stored.connect(rechecking.note_stored)
         signals.value_reviewed.connect(rechecking.note_reviewed)
         signals.site_changing.connect(rechecking.note_site_changing)
         signals.site_changed.connect(rechecking.note_site_changed)
+        post_migrate.connect(profiles.add_built_in_profiles, sender=self)
         import_module("qc.audits")

@@ -19,7 +19,7 @@ _RECENT = 365 * DAY
 @audit_check
 def pressure_offset() -> Iterator[tuple[str, str]]:
     """Rule I38 in `default` looks past a standing offset, so it is reported here, once."""
-    series = Series.objects.filter(variable__in=_VARIABLES, period="", sensor="")
+    series = Series.objects.filter(variable__in=_VARIABLES, period="", sensor="", aloft=False)
     ids = {(s, variable): pk for pk, s, variable in series.values_list("pk", "station", "variable")}
     for site in Site.objects.select_related("station"):
         height = site.elevation if site.barometer_height is None else site.barometer_height

@@ -1,39 +1,25 @@
-"""Running the checks on the record, and writing only what they changed."""
+"""Running the checks on the record."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 from django.db import transaction
 from django.db.models import Count
 
-from qc import findings
+from qc.ascents import ascent_batches, check_ascents
 from qc.checks.levels import check_levels
-from qc.checks.verdict import overall_flags
-from qc.loading import Windows, as_values, load_geography, load_rows, window_of
-from stations import bulk, signals, values
-from stations.flags import Flag, is_missing, is_usable
+from qc.checks.profiles import Profile
+from qc.concluding import EVERYTHING, Run, Tally, conclude
+from qc.loading import Windows, as_values, load_geography, load_rows, with_forecasts
+from stations import bulk, values
 from stations.models import Observation, Series
 from stations.periods import DAY
 
 # What a new value can change at once: steps, past weather and a day's extremes.
 NEARBY = DAY
 _YEARS_AT_ONCE, _ROWS_AT_ONCE = 2, 2_000_000
-
-
-@dataclass
-class Tally:
-    flags: Counter[int] = field(default_factory=Counter)
-    rules: Counter[tuple[str, int]] = field(default_factory=Counter)
-    changed: int = 0
-    new_flags: Counter[int] = field(default_factory=Counter)
-
-    def add(self, other: "Tally") -> None:
-        self.flags += other.flags
-        self.rules += other.rules
-        self.changed += other.changed
 
 
 def windows_around(moments: Iterable[tuple[int, int]]) -> Windows:
@@ -46,51 +32,23 @@ def windows_around(moments: Iterable[tuple[int, int]]) -> Windows:
 
 
 def check(
-    windows: Windows,
-    profile: str,
-    incoming: pd.DataFrame | None = None,
-    variables: Collection[str] | None = None,
+    windows: Windows, profile: Profile, incoming: pd.DataFrame | None = None, run: Run = EVERYTHING
 ) -> Tally:
-    """Check some stations' windows, in a transaction that has locked those stations.
+    """Check some stations' windows at the surface, in a transaction that has locked them.
 
     `incoming` rows are checked together with the stored ones, then stored with their flags.
     """
     if not windows:
         return Tally()
     geography = load_geography(windows)
-    rows = load_rows(geography, windows, profile).assign(is_new=False)
+    rows = load_rows(geography, windows, profile.base).assign(is_new=False)
     if incoming is not None and len(incoming):
         rows = _joined(rows, incoming)
     if rows.empty:
         return Tally()
-    seen = as_values(geography, rows, windows)
-    first, last = window_of(seen.station, windows)
-    wanted = (first <= seen.time) & (seen.time <= last)
-    if variables is not None:
-        wanted &= geography.series["variable"].isin(variables).to_numpy()[seen.series]
-    in_window = wanted.copy()
-    wanted &= seen.decision < Flag.SUSPECT  # A rejected value keeps the flags that condemned it.
-
-    levels = check_levels(seen, wanted, profile)
-    flags = [verdict.flags for verdict in levels.verdicts]
-    after = rows.assign(
-        **dict(zip(("qc1", "qc2", "qc3"), flags, strict=True)),
-        flag=overall_flags(flags, is_missing(seen.value, seen.qualifiers), seen.decision),
-        isolated=levels.isolated,
-    )
-    changed = _write(rows, after, wanted)
-    failures = [failure for verdict in levels.verdicts for failure in verdict.failures(wanted)]
-    findings.replace(rows, wanted, failures, profile)
-    return Tally(
-        _count(after["flag"][in_window]),
-        Counter((failure.rule.code, failure.flag) for failure in failures),
-        changed,
-        _count(after["flag"][after["is_new"]]),
-    )
-
-
-def _count(flags: pd.Series) -> Counter[int]:
-    return Counter({flag: n for flag, n in enumerate(np.bincount(flags).tolist()) if n})
+    rows = with_forecasts(rows, geography, windows)
+    seen = as_values(geography, rows, windows, profile)
+    return conclude(values, rows, seen, windows, check_levels, run)
 
 
 def _joined(stored: pd.DataFrame, incoming: pd.DataFrame) -> pd.DataFrame:
@@ -102,30 +60,23 @@ def _joined(stored: pd.DataFrame, incoming: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([stored, new]).sort_values(list(values.KEY), ignore_index=True)
 
 
-def _write(before: pd.DataFrame, after: pd.DataFrame, wanted: np.ndarray) -> int:
-    values.insert(after[after["is_new"]])
-    columns = list(values.VERDICT)
-    changed = wanted & ~after["is_new"] & (before[columns] != after[columns]).any(axis=1)
-    values.update(after[changed], values.VERDICT)
-    turned = changed & (is_usable(before["flag"].to_numpy()) != is_usable(after["flag"].to_numpy()))
-    if turned.any():
-        signals.usability_changed.send(Observation, stretches=values.stretches(after[turned]))
-    return int((changed & (before["flag"] != after["flag"])).sum())
-
-
 def check_stored(
     windows: Windows,
-    profile: str,
-    variables: Collection[str] | None = None,
+    profile: Profile,
+    run: Run = EVERYTHING,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Tally:
-    """Check any amount, in batches that each fit in memory and commit on their own."""
-    tally, batches = Tally(), list(_batches(windows))
-    for done, batch in enumerate(batches, 1):
+    """Check any amount, soundings too, in batches that fit in memory and commit on their own."""
+    steps: list[tuple[Callable[..., Tally], Windows]] = [(check, b) for b in _batches(windows)]
+    steps += [(check_ascents, batch) for batch in ascent_batches(windows)]
+    tally = Tally()
+    progress(0, len(steps))
+    for done, (step, batch) in enumerate(steps, 1):
         with transaction.atomic():
-            values.lock_stations(batch)
-            tally.add(check(batch, profile, variables=variables))
-        progress(done, len(batches))
+            if not run.dry:
+                values.lock_stations(batch)
+            tally.add(step(batch, profile, run=run))
+        progress(done, len(steps))
     return tally
 
 

@@ -3,21 +3,24 @@
 import json
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import compress
 
 import pandas as pd
 from django.db import connection
 
-from qc.checks.arrays import Mask, find, timeline
+from qc.checks.arrays import Mask
 from qc.checks.verdict import Failure
 from qc.models import Finding
 from qc.wording import NEWCOMER
-from stations import bulk, values
+from stations import ascents, bulk, values
 from stations.flags import Flag
+from stations.merging import is_among
 from stations.models import Review
 
 _TABLE = Finding._meta.db_table
 _CONTENT = ("level", "flag", "profile", "wording", "numbers", "estimate")
-Key = tuple[int, int, str]  # series, time, rule
+Place = tuple[int, int, float | None]  # series, time, and pressure in a sounding
+Key = tuple[Place, str]  # and rule
 
 
 def replace(rows: pd.DataFrame, checked: Mask, failures: list[Failure], profile: str) -> None:
@@ -25,12 +28,12 @@ def replace(rows: pd.DataFrame, checked: Mask, failures: list[Failure], profile:
 
     A finding that persists keeps its id, so the page that a reviewer has open stays valid.
     """
-    series, time = rows["series_id"].to_numpy(), rows["time"].to_numpy()
+    failed = rows.iloc[[failure.row for failure in failures]]
+    pressures = failed["pressure"].tolist() if "pressure" in failed else [None] * len(failed)
+    places = zip(failed["series_id"].tolist(), failed["time"].tolist(), pressures, strict=True)
     fresh = {
-        (int(series[f.row]), int(time[f.row]), f.rule.code): (
-            *(f.rule.level, f.flag, profile, f.wording, f.numbers, f.estimate),
-        )
-        for f in failures
+        (place, f.rule.code): (f.rule.level, f.flag, profile, f.wording, f.numbers, f.estimate)
+        for place, f in zip(places, failures, strict=True)
     }
     gone, reworded = [], list[tuple]()
     for pk, key, content, is_decided in _stored(rows[checked]):
@@ -51,7 +54,7 @@ def _stored(rows: pd.DataFrame) -> Iterable[tuple[int, Key, tuple, bool]]:
     spans = values.stretches(rows)
     with connection.cursor() as cursor:
         cursor.execute(
-            f"""SELECT finding.id, series_id, extract(epoch FROM time)::int8, rule,
+            f"""SELECT series_id, extract(epoch FROM time)::int8, pressure, finding.id, rule,
                        review_id IS NOT NULL, {", ".join(_CONTENT)}
                 FROM unnest(%s::int4[], %s::timestamptz[], %s::timestamptz[]) AS span (id, a, b)
                 JOIN {_TABLE} AS finding ON series_id = span.id AND time BETWEEN a AND b
@@ -59,14 +62,11 @@ def _stored(rows: pd.DataFrame) -> Iterable[tuple[int, Key, tuple, bool]]:
             [*([span[column] for span in spans] for column in range(3)), NEWCOMER.code],
         )
         found = cursor.fetchall()
-    wanted = timeline([row[1] for row in found], [row[2] for row in found])
-    was_checked = find(timeline(rows["series_id"], rows["time"]), wanted) >= 0
-    for (pk, series, time, rule, is_decided, *content), keep in zip(
-        found, was_checked, strict=True
-    ):
-        if keep:
-            content[4] = json.loads(content[4])
-            yield pk, (series, time, rule), tuple(content), is_decided
+    places = pd.DataFrame([row[:3] for row in found], columns=list(ascents.KEY))
+    was_checked = is_among(places, rows, [name for name in ascents.KEY if name in rows])
+    for series, time, pressure, pk, rule, is_decided, *content in compress(found, was_checked):
+        content[4] = json.loads(content[4])
+        yield pk, ((series, time, pressure), rule), tuple(content), is_decided
 
 
 def _for_database(content: tuple) -> tuple:
@@ -80,30 +80,34 @@ def _reword(rows: list[tuple]) -> None:
         cursor.executemany(f"UPDATE {_TABLE} SET {assignments} WHERE id = %s", rows)
 
 
-def _latest_reviews(rows: pd.DataFrame) -> dict[tuple[int, int], int]:
+def _latest_reviews(rows: pd.DataFrame) -> dict[Place, int]:
     reviews = Review.objects.filter(series__in=rows["series_id"].unique().tolist()).order_by("pk")
     return {
-        (series, bulk.to_seconds(time)): pk
-        for pk, series, time in reviews.values_list("pk", "series", "time")
+        (series, bulk.to_seconds(time), pressure): pk
+        for pk, series, time, pressure in reviews.values_list("pk", "series", "time", "pressure")
     }
 
 
-def _insert(fresh: dict[Key, tuple], reviews: dict[tuple[int, int], int]) -> None:
+def _insert(fresh: dict[Key, tuple], reviews: dict[Place, int]) -> None:
     """A new finding on a value that was already decided does not return it to the queue."""
     if not fresh:
         return
-    columns = ", ".join(("series_id", "time", "rule", *_CONTENT, "review_id"))
+    columns = ", ".join((*ascents.KEY, "rule", *_CONTENT, "review_id"))
     with connection.cursor() as cursor, cursor.copy(f"COPY {_TABLE} ({columns}) FROM STDIN") as to:
-        for (series, time, rule), content in fresh.items():
-            key = (series, bulk.to_datetime(time), rule)
-            to.write_row((*key, *_for_database(content), reviews.get((series, time))))
+        for (place, rule), content in fresh.items():
+            series, time, pressure = place
+            key = (series, bulk.to_datetime(time), pressure, rule)
+            to.write_row((*key, *_for_database(content), reviews.get(place)))
 
 
-def queue_newcomer(series_id: int, time: datetime, newcomer: float) -> None:
+def queue_newcomer(
+    series_id: int, time: datetime, newcomer: float, pressure: float | None = None
+) -> None:
     """Ask for another look at a reviewed value. Its flag stays as it was decided."""
     Finding.objects.update_or_create(
         series_id=series_id,
         time=time,
+        pressure=pressure,
         rule=NEWCOMER.code,
         defaults={
             "level": NEWCOMER.level,

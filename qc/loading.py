@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from django.db.models import Q
 
+from forecasting.first_guesses import live_forecasts
 from qc.checks.geography import Geography
-from qc.checks.levels import CONSISTENCY_REACH, full_reach
-from qc.checks.neighbours import SETTINGS, SHARED_VARIABLES, neighbours_reach
+from qc.checks.profiles import Profile
+from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.checks.values import Values
 from stations import bulk, values
 from stations.models import Series, Site
@@ -17,8 +18,8 @@ from stations.periods import DAY
 # station id: the first and last time to check, in seconds
 Windows = Mapping[int, tuple[int, int]]
 
-_NEEDED = ("value", "qualifiers", *values.VERDICT, *values.DECIDED)
-_BEHIND_TEMPERATURE_FLAGS = (*SETTINGS, "dew_point", "wet_bulb", "precipitation", "present_weather")
+NEEDED = ("value", "qualifiers", *values.VERDICT, *values.DECIDED)
+_OPTIONAL = ("pressure", "roles", "forecast", "forecast_spread")
 _SERIES_FIELDS = {
     "id": "id",
     "station": "station_id",
@@ -30,11 +31,11 @@ _SERIES_FIELDS = {
 }
 
 
-def load_geography(station_ids: Iterable[int]) -> Geography:
+def load_geography(station_ids: Iterable[int], aloft: bool = False) -> Geography:
     """These stations' series, and every other that might be a neighbour."""
-    series = Series.objects.filter(
-        Q(station__in=list(station_ids)) | Q(variable__in=SHARED_VARIABLES)
-    )
+    series = Series.objects.filter(aloft=aloft)
+    if not aloft:
+        series = series.filter(Q(station__in=list(station_ids)) | Q(variable__in=SHARED_VARIABLES))
     rows = list(series.order_by("id").values_list(*_SERIES_FIELDS.values()))
     sites = [
         (
@@ -59,9 +60,7 @@ def load_geography(station_ids: Iterable[int]) -> Geography:
 def load_rows(geography: Geography, windows: Windows, profile: str) -> pd.DataFrame:
     series = geography.series
     own = series["station"].isin(list(windows)).to_numpy()
-    feeds_level_3 = series["variable"].isin(_BEHIND_TEMPERATURE_FLAGS)
-    own_reach = np.where(feeds_level_3, full_reach(profile), CONSISTENCY_REACH)
-    reach = np.where(own, own_reach, neighbours_reach(geography, own, profile))
+    reach = np.where(own, full_reach(profile), neighbours_reach(geography, own, profile))
     # Any of these stations may be a neighbour of another, at that other's times.
     shared = series["variable"].isin(SHARED_VARIABLES).to_numpy()
     first, last = window_of(series["station"].to_numpy(), windows)
@@ -69,7 +68,7 @@ def load_rows(geography: Geography, windows: Windows, profile: str) -> pd.DataFr
     last = np.where(shared, max(last for _, last in windows.values()), last)
     needed = reach > 0
     ids = series["id"].to_numpy()[needed]
-    return values.read(ids, (first - reach - DAY)[needed], (last + reach + DAY)[needed], _NEEDED)
+    return values.read(ids, (first - reach - DAY)[needed], (last + reach + DAY)[needed], NEEDED)
 
 
 def window_of(stations: np.ndarray, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
@@ -79,9 +78,19 @@ def window_of(stations: np.ndarray, windows: Windows) -> tuple[np.ndarray, np.nd
     return bounds[position, 0], bounds[position, 1]
 
 
-def as_values(geography: Geography, rows: pd.DataFrame, windows: Windows) -> Values:
+def with_forecasts(rows: pd.DataFrame, geography: Geography, windows: Windows) -> pd.DataFrame:
+    """Add the first guess that a live forecast gives, where any of the checked values has one."""
+    own = geography.series[geography.series["station"].isin(list(windows))]
+    forecasts = live_forecasts(own["id"], *window_of(own["station"].to_numpy(), windows))
+    return rows.merge(forecasts, how="left", on=list(values.KEY)) if len(forecasts) else rows
+
+
+def as_values(
+    geography: Geography, rows: pd.DataFrame, windows: Windows, profile: Profile
+) -> Values:
     series = np.searchsorted(geography.series["id"].to_numpy(), rows["series_id"].to_numpy())
     return Values(
+        profile,
         geography,
         series=series,
         time=rows["time"].to_numpy(),
@@ -90,4 +99,5 @@ def as_values(geography: Geography, rows: pd.DataFrame, windows: Windows) -> Val
         decision=np.where(rows["reviewed"], rows["flag"], 0).astype(np.int16),
         own=geography.series["station"].isin(list(windows)).to_numpy()[series],
         earlier_flag=np.maximum(rows["qc1"].to_numpy(), rows["qc2"].to_numpy()),
+        **{name: rows[name].to_numpy() for name in _OPTIONAL if name in rows},
     )

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 from django.db.models import QuerySet
 
 from qc.checking import NEARBY, check_stored
-from qc.checks.levels import full_reach
-from qc.checks.neighbours import SHARED_VARIABLES, neighbours_reach
+from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.loading import Windows, load_geography
 from qc.models import Recheck
+from qc.profiles import profile_in_use
 from stations import bulk, values
 from stations.models import Review, Series, Station
 from stations.signals import Stretch
@@ -37,7 +36,7 @@ def note_reviewed(review: Review, **_: Any) -> None:
 
 def note_site_changing(station: Station, **_: Any) -> None:
     """Afterwards there is no telling who its neighbours were."""
-    _note_whole_record(station, lambda: _with_dependants({station.pk}, settings.AFORO_QC_PROFILE))
+    _note_whole_record(station, lambda: _with_dependants({station.pk}, profile_in_use().base))
 
 
 def note_site_changed(station: Station, **_: Any) -> None:
@@ -63,7 +62,7 @@ def recheck_nearby() -> None:
 def recheck_fully() -> None:
     """All that the changes can affect, through the running statistics too."""
     notes = _snapshot(Recheck.objects.all())
-    _check_around(notes, full_reach(settings.AFORO_QC_PROFILE))
+    _check_around(notes, full_reach(profile_in_use().base))
     notes.delete()
 
 
@@ -73,10 +72,10 @@ def _snapshot(notes: QuerySet[Recheck]) -> QuerySet[Recheck]:
 
 
 def _check_around(notes: QuerySet[Recheck], reach: int) -> None:
-    profile = settings.AFORO_QC_PROFILE
+    profile = profile_in_use()
     for stations, first, last in _episodes(notes):
         window = (first - reach, last + reach)
-        windows: Windows = dict.fromkeys(_with_dependants(stations, profile), window)
+        windows: Windows = dict.fromkeys(_with_dependants(stations, profile.base), window)
         check_stored(windows, profile)
 
 

@@ -77,8 +77,8 @@ def _limits() -> Iterator[str]:
     dusk, dawn = limits.NIGHT_HOURS
     national = f"suspect, for stations from {-south}°S to {north}°N"
     night = (
-        f"`visible_radiation` is more than {limits.NIGHT_LIGHT:g} µmol/m²/s from 0, between "
-        f"{dusk:02}:00 and {dawn:02}:00 local time"
+        f"`visible_radiation` is more than {limits.NIGHT_LIGHT.built_in:g} µmol/m²/s from 0, "
+        f"between {dusk:02}:00 and {dawn:02}:00 local time"
     )
     yield "## Level 1: limits"
     yield "Each rule marks the value itself."
@@ -146,12 +146,13 @@ def _report_row(form: ReportRule) -> Sequence[str]:
 def _failure(form: ReportRule, profile: str) -> str:
     if form.only not in ("", profile):
         return "–"
-    flag = setting(form.severity, profile)
+    flag = setting(form.rule.severity, profile)
     return condition(form, profile) + ("" if flag == Flag.SUSPECT else f" ({_SEVERITY[flag]})")
 
 
 def _extremes() -> Iterator[str]:
-    allowances = [f"{setting(extremes.ALLOWANCE, profile)} K" for profile in _PROFILES]
+    allowance = extremes.MINIMUM.thresholds["allowance"].built_in
+    allowances = [f"{setting(allowance, profile)} K" for profile in _PROFILES]
     yield "### Temperature against its extremes"
     yield _table(
         ("rule", "fails when T is", "by more than, in `ideam`", "in `default`"),
@@ -169,7 +170,9 @@ def _extremes() -> Iterator[str]:
 
 def _pressures() -> Iterator[str]:
     ideam, default = (
-        "max({} m, {} m for each hPa between P and P0)".format(*setting(pressures.TOLERANCE, name))
+        "max({} m, {} m for each hPa between P and P0)".format(
+            *(setting(each.built_in, name) for each in (pressures.LEAST, pressures.PER_HPA))
+        )
         for name in _PROFILES
     )
     yield "### The two pressures against the barometer's height"

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 from qc.checking import check_stored, windows_around
 from qc.checks.limits import is_possible
 from qc.models import Finding
+from qc.profiles import profile_in_use
 from stations import bulk, signals, values
 from stations.flags import Flag, Qualifier
 from stations.models import Observation, Review, Series, SetAsideValue
@@ -49,7 +49,7 @@ def decide(
         reviews.append(_record(case, action, reason.strip(), user, corrected))
     # Values that were doubted only for disagreeing with these leave the queue with them.
     moments = ((case.series.station_id, bulk.to_seconds(case.time)) for case in cases)
-    check_stored(windows_around(moments), settings.AFORO_QC_PROFILE)
+    check_stored(windows_around(moments), profile_in_use())
     return reviews
 
 

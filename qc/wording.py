@@ -13,6 +13,8 @@ from stations.codes import meaning
 NEWCOMER = declare(
     "R1",
     0,
+    "A different report came for a value that was already reviewed.",
+    (),
     {"pending": "A later delivery reports {newcomer:u} for this value, after its review."},
 )
 

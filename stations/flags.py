@@ -28,6 +28,16 @@ class Qualifier(IntFlag):
     FLAGGED_AT_SOURCE = 128
 
 
+class LevelRole(IntFlag):
+    """Why a sounding reports a value at its pressure. Stored bits: never renumber them."""
+
+    SURFACE = 1
+    STANDARD = 2
+    SIGNIFICANT = 4  # for this variable: it changes linearly in ln p up to the next such level
+    TROPOPAUSE = 8
+    MAXIMUM_WIND = 16
+
+
 def is_missing(value: NDArray[np.float64], qualifiers: NDArray[np.integer]) -> NDArray[np.bool_]:
     """A variable wind has no number, yet it was observed."""
     return np.isnan(value) & (qualifiers & Qualifier.VARIABLE_WIND.value == 0)

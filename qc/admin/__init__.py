@@ -1,3 +1,3 @@
-from qc.admin.queue import FindingAdmin
+from qc.admin import profiles, queue
 
-__all__ = ["FindingAdmin"]
+__all__ = ["profiles", "queue"]

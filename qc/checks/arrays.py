@@ -8,6 +8,7 @@ from pandas.api.indexers import BaseIndexer
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Flags = NDArray[np.int16]
 
 _GROUP_SPAN = 2**37  # seconds, more than any record covers
 

@@ -14,29 +14,29 @@ HUMID, WIND = ("dew_point", "wet_bulb"), ("wind_speed", "wind_direction")
 KM = 1000
 
 
-def check_reports(values: Values, usable: Mask, profile: str, verdict: Verdict) -> None:
+def check_reports(values: Values, usable: Mask, verdict: Verdict) -> None:
     """Means over a period are compared with means over the same period."""
     variables = {name for declared in REPORT_RULES for name in (*declared.flags, *declared.each)}
     for period in {period for name, period in values.measures() if name in variables} | {""}:
         reports = Reports(values, usable, variables, period)
         for declared in REPORT_RULES:
-            apply_rule(declared, reports, profile, verdict)
+            apply_rule(declared, reports, verdict)
 
 
 @rule("I1", flags=(T,), each=HUMID, allowance=ByProfile(ideam=0, default=0.2))
-def more_than_saturated(report: Reports, humid: Floats, allowance: float) -> Mask:
+def more_than_saturated(report: Reports, humid: Floats, allowance: Floats) -> Mask:
     """The dew point or wet bulb is more than {allowance} K above the air temperature."""
     return exceeds(humid - report.air_temperature, allowance)
 
 
 @rule("I2", flags=(T,), each=HUMID, limit=ByProfile(ideam=10, default=40))
-def too_far_from_saturation(report: Reports, humid: Floats, limit: float) -> Mask:
+def too_far_from_saturation(report: Reports, humid: Floats, limit: Floats) -> Mask:
     """The dew point or wet bulb is more than {limit} K below the air temperature."""
     return exceeds(report.air_temperature - humid, limit)
 
 
 @rule("I3", flags=("relative_humidity",), limit=ByProfile(ideam=20, default=5))
-def too_dry(report: Reports, limit: float) -> Mask:
+def too_dry(report: Reports, limit: Floats) -> Mask:
     """The humidity is under {limit}%."""
     return report.relative_humidity < limit
 
@@ -62,13 +62,13 @@ def _variable_wind(report: Reports) -> Mask:
 
 
 @rule("I5", flags=WIND, only="ideam", limit=0.5)
-def variable_wind_that_is_not_faint(report: Reports, limit: float) -> Mask:
+def variable_wind_that_is_not_faint(report: Reports, limit: Floats) -> Mask:
     """The direction is variable, but the wind is calm or reaches {limit} m/s."""
     return _variable_wind(report) & ((report.wind_speed == 0) | (report.wind_speed >= limit))
 
 
 @rule("I5", flags=WIND, only="default", limit=3)
-def variable_wind_that_is_not_light(report: Reports, limit: float) -> Mask:
+def variable_wind_that_is_not_light(report: Reports, limit: Floats) -> Mask:
     """The direction is variable, but the wind is calm or above {limit} m/s."""
     return _variable_wind(report) & ((report.wind_speed == 0) | (report.wind_speed > limit))
 
@@ -92,7 +92,7 @@ def poor_visibility_unexplained(report: Reports) -> Mask:
 
 
 @rule("I9", flags=(WW, V), limit=ByProfile(ideam=10, default=1))
-def reduced_visibility_without_weather(report: Reports, limit: float) -> Mask:
+def reduced_visibility_without_weather(report: Reports, limit: Floats) -> Mask:
     """The visibility is under {limit} km, with no weather to reduce it."""
     return (report.visibility < limit * KM) & among(report.present_weather, (0, 2))
 

@@ -4,9 +4,10 @@ from collections.abc import Collection
 from math import ceil, inf
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from qc.checks.arrays import Integers, exceeds
-from qc.checks.rules import Rule, declare
+from qc.checks.arrays import Integers, Mask, exceeds
+from qc.checks.rules import ByProfile, Rule, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.flags import Flag, Qualifier
@@ -15,30 +16,9 @@ from stations.periods import HOUR, period_seconds
 Range = tuple[float, float]
 ANY: Range = (-inf, inf)
 
-LIMITS = declare(
-    "L1",
-    1,
-    {
-        "below": "{value:u} is below the national limit of {limit:u}.",
-        "above": "{value:u} is above the national limit of {limit:u}.",
-    },
-)
-POSSIBLE = declare(
-    "L2",
-    1,
-    {
-        "below": "{value:u} is impossible: the least that can occur is {limit:u}.",
-        "above": "{value:u} is impossible: the most that can occur is {limit:u}.",
-    },
-)
-CODE = declare("L3", 1, {"code": "{value} is not a valid code. The valid ones are {valid}."})
-NIGHT = declare(
-    "L4", 1, {"light": "{value:u} of light at night, when it should be 0 within {limit:u}."}
-)
-
 # The national limits hold for these latitudes. Elsewhere `default` asks only what is possible.
 NATIONAL_LATITUDES: Range = (-20, 30)
-NIGHT_HOURS, NIGHT_LIGHT = (19, 5), 1.0
+NIGHT_HOURS = (19, 5)
 
 # variables: (national limits, what is possible)
 RANGES: dict[tuple[str, ...], tuple[Range, Range]] = {
@@ -105,6 +85,50 @@ CODES: dict[str, Collection[int]] = {
     **dict.fromkeys(("past_weather_auto", "past_weather_auto_2"), _DIGIT),
 }
 
+_NATIONAL = ByProfile(ideam=Flag.WRONG, default=Flag.SUSPECT)
+LIMITS = declare(
+    "L1",
+    1,
+    "The value is outside the national limits.",
+    [*_RANGE_OF, *TOTALS],
+    {
+        "below": "{value:u} is below the national limit of {limit:u}.",
+        "above": "{value:u} is above the national limit of {limit:u}.",
+    },
+    _NATIONAL,
+)
+POSSIBLE = declare(
+    "L2",
+    1,
+    "The value is outside what is possible.",
+    LIMITS.variables,
+    {
+        "below": "{value:u} is impossible: the least that can occur is {limit:u}.",
+        "above": "{value:u} is impossible: the most that can occur is {limit:u}.",
+    },
+    Flag.WRONG,
+)
+for _rule in (LIMITS, POSSIBLE):
+    _rule.threshold("least", "the lower limit", signed=True, in_own_unit=True)
+    _rule.threshold("most", "the upper limit", signed=True, in_own_unit=True)
+CODE = declare(
+    "L3",
+    1,
+    "The value is not a valid code.",
+    CODES,
+    {"code": "{value} is not a valid code. The valid ones are {valid}."},
+    Flag.WRONG,
+)
+NIGHT = declare(
+    "L4",
+    1,
+    "There is light at night.",
+    ["visible_radiation"],
+    {"light": "{value:u} of light at night, when it should be 0 within {limit:u}."},
+    _NATIONAL,
+)
+NIGHT_LIGHT = NIGHT.threshold("limit", "the most light at night, in µmol/m²/s", 1)
+
 
 def ranges_of(variable: str, period: str) -> tuple[Range, Range] | None:
     """The national limits and what is possible, or None for a variable that has neither."""
@@ -138,72 +162,71 @@ def is_possible(variable: str, period: str, value: float) -> bool:
     return least <= value <= most
 
 
-def check_limits(values: Values, profile: str) -> Verdict:
-    verdict = Verdict(len(values))
+def check_limits(values: Values, verdict: Verdict) -> None:
     for variable, period in values.measures():
         rows = values.rows(variable, period, neighbours=True)
         if variable == "wind_direction":
-            verdict.checked(rows[values.qualifiers[rows] & Qualifier.VARIABLE_WIND.value > 0])
+            is_variable = values.qualifiers[rows] & Qualifier.VARIABLE_WIND.value > 0
+            verdict.checked(POSSIBLE, rows[is_variable])
         rows = rows[~np.isnan(values.value[rows])]
         if variable in CODES:
             _check_codes(values, rows, CODES[variable], verdict)
-        elif ranges := ranges_of(variable, period):
-            national, possible = ranges
-            if profile == "default" and variable in NO_NATIONAL_LIMIT_BY_DEFAULT:
-                national = ANY
-            if variable in TOTALS and not period:
-                # Between an hour's limit and a day's, only the period could tell good from bad.
-                hourly, daily = TOTALS[variable]
-                rows = rows[(values.value[rows] <= hourly) | (values.value[rows] > daily)]
-            _check_ranges(values, rows, national, possible, profile, verdict)
+        else:
+            _check_ranges(values, rows, variable, period, verdict)
         if variable == "visible_radiation" and not period:
-            _check_night(values, rows, profile, verdict)
-    return verdict
+            _check_night(values, rows, verdict)
 
 
 def _check_ranges(
-    values: Values, rows: Integers, national: Range, possible: Range, profile: str, verdict: Verdict
+    values: Values, rows: Integers, variable: str, period: str, verdict: Verdict
 ) -> None:
-    verdict.checked(rows)
-    rows = _within(values, rows, POSSIBLE, possible, Flag.WRONG, verdict)
-    rows = _under_national_limits(values, rows, profile)
-    _within(values, rows, LIMITS, national, _national_flag(profile), verdict)
+    """A variable of the installation's own has no limits until a manager gives it some."""
+    national, possible = ranges_of(variable, period) or (ANY, ANY)
+    if values.profile.base == "default" and variable in NO_NATIONAL_LIMIT_BY_DEFAULT:
+        national = ANY
+    if variable in TOTALS and not period:
+        # Between an hour's limit and a day's, only the period could tell good from bad.
+        hourly, daily = TOTALS[variable]
+        rows = rows[(values.value[rows] <= hourly) | (values.value[rows] > daily)]
+    rows = rows[within(values, rows, POSSIBLE, *possible, verdict)]
+    applies = under_national_limits(values, rows)
+    least, most = (np.where(applies, *choice) for choice in zip(national, ANY, strict=True))
+    within(values, rows, LIMITS, least, most, verdict)
 
 
-def _within(
-    values: Values, rows: Integers, rule: Rule, bounds: Range, flag: Flag, verdict: Verdict
-) -> Integers:
-    """Fail the rows outside the bounds, and return the rest."""
-    value, (least, most) = values.value[rows], bounds
+def within(
+    values: Values, rows: Integers, rule: Rule, least: ArrayLike, most: ArrayLike, verdict: Verdict
+) -> Mask:
+    """Fail the rows outside a rule's `least` and `most`, and say which are inside."""
+    least = values.threshold(rule.thresholds["least"], rows, least)
+    most = values.threshold(rule.thresholds["most"], rows, most)
+    value = values.value[rows]
+    verdict.checked(rule, rows[np.isfinite(least) | np.isfinite(most)])
     below, above = exceeds(least, value), exceeds(value, most)
-    verdict.fail(rule, "below", rows[below], flag, value=value[below], limit=least)
-    verdict.fail(rule, "above", rows[above], flag, value=value[above], limit=most)
-    return rows[~below & ~above]
+    verdict.fail(rule, "below", rows[below], value=value[below], limit=least[below])
+    verdict.fail(rule, "above", rows[above], value=value[above], limit=most[above])
+    return ~below & ~above
 
 
 def _check_codes(values: Values, rows: Integers, valid: Collection[int], verdict: Verdict) -> None:
-    verdict.checked(rows)
+    verdict.checked(CODE, rows)
     rows = rows[~np.isin(values.value[rows], list(valid))]
-    verdict.fail(CODE, "code", rows, Flag.WRONG, value=values.value[rows], valid=as_runs(valid))
+    verdict.fail(CODE, "code", rows, value=values.value[rows], valid=as_runs(valid))
 
 
-def _check_night(values: Values, rows: Integers, profile: str, verdict: Verdict) -> None:
-    rows = _under_national_limits(values, rows, profile)
+def _check_night(values: Values, rows: Integers, verdict: Verdict) -> None:
+    rows = rows[under_national_limits(values, rows)]
     hour, (dusk, dawn) = values.local_hour(rows), NIGHT_HOURS
-    rows = rows[((hour >= dusk) | (hour <= dawn)) & exceeds(abs(values.value[rows]), NIGHT_LIGHT)]
-    flag = _national_flag(profile)
-    verdict.fail(NIGHT, "light", rows, flag, value=values.value[rows], limit=NIGHT_LIGHT)
+    rows = rows[(hour >= dusk) | (hour <= dawn)]
+    verdict.checked(NIGHT, rows)
+    limit = values.threshold(NIGHT_LIGHT, rows)
+    lit = exceeds(abs(values.value[rows]), limit)
+    verdict.fail(NIGHT, "light", rows[lit], value=values.value[rows[lit]], limit=limit[lit])
 
 
-def _national_flag(profile: str) -> Flag:
-    return Flag.WRONG if profile == "ideam" else Flag.SUSPECT
-
-
-def _under_national_limits(values: Values, rows: Integers, profile: str) -> Integers:
-    if profile == "ideam":
-        return rows
+def under_national_limits(values: Values, rows: Integers) -> Mask:
     latitude, (south, north) = values.of_site("latitude", rows), NATIONAL_LATITUDES
-    return rows[(south <= latitude) & (latitude <= north)]
+    return (values.profile.base == "ideam") | ((south <= latitude) & (latitude <= north))
 
 
 def as_runs(codes: Collection[int]) -> str:

@@ -1,9 +1,8 @@
-"""Level 3 on the installation's series, and which other series the checks need to see."""
+"""Level 3 on the installation's series."""
 
 import numpy as np
 
 from qc.checks.arrays import Integers, Mask
-from qc.checks.geography import Geography
 from qc.checks.rules import ByProfile, declare, setting
 from qc.checks.spatial import (
     DEFAULT_TEMPERATURE,
@@ -11,10 +10,9 @@ from qc.checks.spatial import (
     SpatialFailure,
     SpatialSettings,
     check_spatial,
-    neighbourhood,
 )
 from qc.checks.step_causes import with_rain
-from qc.checks.steps import STEP_VARIABLES, has_steps
+from qc.checks.steps import has_steps
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.flags import Flag
@@ -24,7 +22,6 @@ _TEMPERATURE = ByProfile(ideam=IDEAM_TEMPERATURE, default=DEFAULT_TEMPERATURE)
 SETTINGS = dict.fromkeys(
     ("air_temperature", "air_temperature_max", "air_temperature_min"), _TEMPERATURE
 )
-SHARED_VARIABLES = {*SETTINGS, *STEP_VARIABLES}
 SHOWER_COOLING, SHOWER_LASTS = 6, 2 * HOUR  # K, seconds
 
 _MISS = "{value:u} is {miss:u} from the {expected:u} that "
@@ -34,19 +31,39 @@ _RULES = {
     "S1": declare(
         "S1",
         3,
+        "The value is far from its first guess.",
+        SETTINGS,
         {
             "history": _MISS + "is usual here at this hour." + _TOLERANCE,
             "elevation": _MISS + "its neighbours suggest for this elevation." + _USED,
         },
     ),
-    "S2": declare("S2", 3, {"neighbours": _MISS + "its closest neighbours suggest." + _USED}),
-    "S3": declare("S3", 3, {"neighbours": _MISS + "interpolation gives." + _USED}),
+    "S2": declare(
+        "S2",
+        3,
+        "The value disagrees with most of its buddies.",
+        SETTINGS,
+        {"neighbours": _MISS + "its closest neighbours suggest." + _USED},
+    ),
+    "S3": declare(
+        "S3",
+        3,
+        "The value is far from its interpolation.",
+        SETTINGS,
+        {"neighbours": _MISS + "interpolation gives." + _USED},
+    ),
 }
 for _code in ("S2", "S3"):
-    declare(_code, 3, {"rain": _MISS + "was expected, but it had just rained here." + _TOLERANCE})
+    declare(
+        _code,
+        3,
+        "",
+        (),
+        {"rain": _MISS + "was expected, but it had just rained here." + _TOLERANCE},
+    )
 
 
-def _settings(variable: str, period: str, profile: str) -> SpatialSettings | None:
+def settings_for(variable: str, period: str, profile: str) -> SpatialSettings | None:
     """None where level 3 does not apply: it judges values of a day or less."""
     if variable not in SETTINGS or period_seconds(period) > DAY:
         return None
@@ -59,32 +76,13 @@ def spatial_reach(profile: str) -> int:
     return max(setting(s, profile).for_period(DAY).reach for s in SETTINGS.values())
 
 
-def neighbours_reach(geography: Geography, own: Mask, profile: str) -> Integers:
-    """For each series, how far around the checked period the `own` series' checks look at it."""
-    reach = np.zeros(len(own), np.int64)
-    measures = geography.series[own][["variable", "period"]].drop_duplicates()
-    for variable, period in measures.itertuples(index=False):
-        if variable not in SHARED_VARIABLES:
-            continue
-        measure = geography.measure(variable, period)
-        targets = own[measure.series]
-        settings = _settings(variable, period, profile)
-        if variable in STEP_VARIABLES and has_steps(period) and profile == "default":
-            near = measure.nearest[targets]
-            reach[measure.series[near[near >= 0]]] = DAY + (settings.reach if settings else 0)
-        if settings:
-            ring = neighbourhood(measure.places, targets, settings)
-            reach[measure.series[ring]] = DAY + settings.reach
-    return reach
-
-
 def check_neighbours(
-    values: Values, usable: Mask, trusted: Mask, wanted: Mask, profile: str
-) -> tuple[Verdict, Mask]:
-    """The verdict, and which values were judged without any neighbour."""
-    verdict, isolated = Verdict(len(values)), np.zeros(len(values), bool)
+    values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdict: Verdict
+) -> Mask:
+    """Says which values were judged without any neighbour."""
+    profile, isolated = values.profile.base, np.zeros(len(values), bool)
     for variable, period in values.measures():
-        settings = _settings(variable, period, profile)
+        settings = settings_for(variable, period, profile)
         if settings is None:
             continue
         rows = values.rows(variable, period, neighbours=True)
@@ -102,7 +100,7 @@ def check_neighbours(
             wanted=wanted[rows],
             accepted=values.decision[rows] == Flag.GOOD,
         )
-        verdict.checked(rows[result.flag > 0])
+        verdict.checked(_RULES["S1"], rows[result.flag > 0])
         isolated[rows] = result.isolated & wanted[rows]
         codes = values.geography.series["code"].to_numpy()[measure.series]
         showers = np.zeros(len(result.failures), bool)
@@ -122,7 +120,7 @@ def check_neighbours(
                 tolerance=round(failure.tolerance, 1),
                 neighbours=", ".join(dict.fromkeys(codes[list(failure.neighbours)])),
             )
-    return verdict, isolated
+    return isolated
 
 
 def _are_showers(

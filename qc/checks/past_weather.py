@@ -1,10 +1,12 @@
 """Level 2, rules T5 to T9: past weather should have been reported while it happened."""
 
+from typing import Any
+
 import numpy as np
 
 from qc.checks.arrays import Mask, find, take
 from qc.checks.reports import Reports, among, given
-from qc.checks.rules import NOTE_BY_DEFAULT, declare, setting
+from qc.checks.rules import NOTE_BY_DEFAULT, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.periods import HOUR
@@ -24,13 +26,16 @@ _RULES = {
     code: declare(
         code,
         2,
+        f"The past weather is {name}, which no report of the last six hours saw.",
+        _PAST,
         {"unseen": f"The past weather is {name}, but no report of the last six hours saw any."},
+        NOTE_BY_DEFAULT,
     )
     for code, (_, name, _) in MATCHES.items()
 }
 
 
-def check_past_weather(values: Values, usable: Mask, profile: str, verdict: Verdict) -> None:
+def check_past_weather(values: Values, usable: Mask, verdict: Verdict) -> None:
     if not any(len(values.rows(name)) for name in _PAST):
         return
     report = Reports(values, usable, {*_PAST, "present_weather", "cloud_amount"}, "")
@@ -41,9 +46,9 @@ def check_past_weather(values: Values, usable: Mask, profile: str, verdict: Verd
         unseen = ~among(seen, *present).any(axis=0)
         for name in _PAST:
             claimed = complete & (getattr(report, name) == past)
-            verdict.checked(report.rows(name)[claimed])
-            rows, flag = report.rows(name)[claimed & unseen], setting(NOTE_BY_DEFAULT, profile)
-            verdict.fail(_RULES[code], "unseen", rows, flag, **{name: past})
+            verdict.checked(_RULES[code], report.rows(name)[claimed])
+            numbers: dict[str, Any] = {name: past}
+            verdict.fail(_RULES[code], "unseen", report.rows(name)[claimed & unseen], **numbers)
 
 
 def _weather_is_known(values: Values, report: Reports) -> Mask:

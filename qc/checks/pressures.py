@@ -8,12 +8,9 @@ from qc.checks.rules import ByProfile, declare, setting
 from qc.checks.step_causes import usual
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
-from stations.flags import Flag
 from stations.periods import DAY
 
 OFFSET_REACH, FEWEST_FOR_OFFSET = 15 * DAY, 5
-# (the least tolerance in m, m for each hPa between the two pressures)
-TOLERANCE = ByProfile(ideam=(5, 0.25), default=(10, 0.5))
 PRESSURES = ("station_pressure", "sea_level_pressure")
 
 _SENTENCE = (
@@ -23,11 +20,19 @@ _SENTENCE = (
 HEIGHT = declare(
     "I38",
     2,
+    "The two pressures disagree with the barometer's height.",
+    PRESSURES,
     {
         "ideam": _SENTENCE + "it is at {expected} m. The tolerance is {tolerance} m.",
         "default": _SENTENCE
         + "they usually put it at {expected} m. The tolerance is {tolerance} m.",
     },
+)
+LEAST = HEIGHT.threshold("least", "the least tolerance, in m", ByProfile(ideam=5, default=10))
+PER_HPA = HEIGHT.threshold(
+    "per_hpa",
+    "the tolerance for each hPa between the two pressures, in m",
+    ByProfile(ideam=0.25, default=0.5),
 )
 
 
@@ -39,13 +44,6 @@ def implied_height(station: Floats, sea_level: Floats, celsius: Floats, height: 
     return 287 / 9.808 * mean_kelvin * np.log(ratio)
 
 
-def tolerance(reduction: Floats, profile: str) -> Floats:
-    """In m, for a reduction to sea level of so many hPa."""
-    least, per_hpa = setting(TOLERANCE, profile)
-    allowed: Floats = np.maximum(least, per_hpa * reduction)
-    return allowed
-
-
 def standing_offset(
     station: Floats, sea_level: Floats, celsius: Floats, height: float
 ) -> float | None:
@@ -54,12 +52,13 @@ def standing_offset(
     known = given(offset)
     if known.sum() < FEWEST_FOR_OFFSET:
         return None
-    allowed = np.median(tolerance(abs(sea_level - station)[known], "default"))
+    least, per_hpa = (setting(each.built_in, "default") for each in (LEAST, PER_HPA))
+    allowed = np.median(np.maximum(least, per_hpa * abs(sea_level - station)[known]))
     median = float(np.median(offset[known]))
     return median if abs(median) > allowed else None
 
 
-def check_pressures(values: Values, usable: Mask, profile: str, verdict: Verdict) -> None:
+def check_pressures(values: Values, usable: Mask, verdict: Verdict) -> None:
     if not all(len(values.rows(name, "")) for name in PRESSURES):
         return
     report = Reports(values, usable, {*PRESSURES, "air_temperature"}, "")
@@ -67,21 +66,21 @@ def check_pressures(values: Values, usable: Mask, profile: str, verdict: Verdict
     rows = report.rows("station_pressure")
     expected = np.where(rows >= 0, values.of_site("barometer", rows), np.nan)
     implied = implied_height(station, sea_level, report.air_temperature, expected)
-    if profile == "default":
+    if values.profile.base == "default":
         # An offset that never changes is a fault of the metadata, which the audit reports once.
         overall = running_median(values.axis(rows), implied, OFFSET_REACH, FEWEST_FOR_OFFSET)
         # Stations reduce with a mean temperature, so on high ground it has a daily cycle.
         at_this_hour = usual(values, rows, implied)
         expected = np.where(given(at_this_hour), at_this_hour, overall)
-    allowed = tolerance(abs(sea_level - station), profile)
+    least, per_hpa = (values.threshold(each, rows) for each in (LEAST, PER_HPA))
+    allowed = np.maximum(least, per_hpa * abs(sea_level - station))
     failed = exceeds(abs(implied - expected), allowed)
     for name in PRESSURES:
-        verdict.checked(report.rows(name)[given(implied - expected)])
+        verdict.checked(HEIGHT, report.rows(name)[given(implied - expected)])
         verdict.fail(
             HEIGHT,
-            profile,
+            values.profile.base,
             report.rows(name)[failed],
-            Flag.SUSPECT,
             station=station[failed],
             sea_level=sea_level[failed],
             implied=implied[failed].round(1),

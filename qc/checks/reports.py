@@ -1,6 +1,7 @@
 """Reports, which are a station's values at one time, and the running of rules on them."""
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from qc.checks.arrays import Floats, Integers, Mask
-from qc.checks.rules import ByProfile, Rule, declare, setting
+from qc.checks.rules import PROFILES, ByProfile, Rule, declare, setting
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.catalogue import VARIABLES, Statistic
@@ -20,7 +21,7 @@ class Reports:
     """`reports.dew_point` has an entry for each report: NaN where it gives no usable number."""
 
     def __init__(self, values: Values, usable: Mask, variables: set[str], period: str) -> None:
-        self._values = values
+        self.values = values
         # A code describes the time of its report, whatever span it looks back on.
         found = {
             name: values.rows(name, None if _is_code(name) and not period else period)
@@ -38,7 +39,7 @@ class Reports:
 
     def __getattr__(self, variable: str) -> Floats:
         rows = self._rows[variable]
-        return np.where(rows >= 0, self._values.value[rows], np.nan)
+        return np.where(rows >= 0, self.values.value[rows], np.nan)
 
     def rows(self, variable: str) -> Integers:
         """Where in the values each report's entry is, or -1."""
@@ -49,7 +50,7 @@ class Reports:
         return self._rows[variable] >= 0
 
     def qualified(self, variable: str, qualifier: Qualifier) -> Mask:
-        bits = self._values.qualifiers[self._rows[variable]] & qualifier.value
+        bits = self.values.qualifiers[self._rows[variable]] & qualifier.value
         return self.has(variable) & (bits > 0) & np.isnan(getattr(self, variable))
 
     def slash(self, variable: str) -> Mask:
@@ -88,7 +89,6 @@ class ReportRule:
     each: tuple[str, ...]
     slashes: tuple[str, ...]
     only: str
-    severity: Flag | ByProfile
     thresholds: dict[str, Any]
 
 
@@ -112,41 +112,47 @@ def rule(
     each: alternatives for one more, which the test is given in turn as its second argument.
     slashes: those of them for which "/" is an answer. For the rest it is a lack of input.
     only: the one profile that has this form of the rule.
+    thresholds: given to the test by name. Numbers come one for each report, as managers set them.
     """
 
     def register(test: Test) -> Test:
         sentence = " ".join((inspect.getdoc(test) or "").split())
-        declared = declare(code, 2, {test.__name__: sentence})
-        REPORT_RULES.append(
-            ReportRule(declared, test, flags, each, slashes, only, severity, thresholds)
-        )
+        summary = re.sub(r"{(\w+)}", r"`\1`", sentence)
+        declared = declare(code, 2, summary, (*flags, *each), {test.__name__: sentence}, severity)
+        for name, built_in in thresholds.items():
+            if only and name in declared.thresholds:  # The other profile's form came first.
+                first = declared.thresholds[name].built_in
+                built_in = ByProfile(**dict.fromkeys(PROFILES, first) | {only: built_in})
+            if not isinstance(setting(built_in, "default"), bool):
+                declared.threshold(name, "as the rule says", built_in)
+        REPORT_RULES.append(ReportRule(declared, test, flags, each, slashes, only, thresholds))
         return test
 
     return register
 
 
-def apply_rule(declared: ReportRule, reports: Reports, profile: str, verdict: Verdict) -> None:
+def apply_rule(declared: ReportRule, reports: Reports, verdict: Verdict) -> None:
+    profile = reports.values.profile.base
     if declared.only not in ("", profile):
         return
-    thresholds = {name: setting(value, profile) for name, value in declared.thresholds.items()}
+    switches = {name: setting(value, profile) for name, value in declared.thresholds.items()}
     for other in declared.each or (None,):
         named = (*declared.flags, other) if other else declared.flags
         if not all(reports.has(name).any() for name in named):
             continue
         has_inputs = np.logical_and.reduce([_answers(declared, reports, name) for name in named])
         arguments = (reports, getattr(reports, other)) if other else (reports,)
-        failed = has_inputs & declared.test(*arguments, **thresholds)
-        inputs = {name: _as_reported(reports, name, failed) for name in named}
+        limits = {
+            name: reports.values.threshold(threshold, reports.rows(named[-1]))
+            for name, threshold in declared.rule.thresholds.items()
+        }
+        failed = has_inputs & declared.test(*arguments, **switches | limits)
+        numbers = {name: limit[failed] for name, limit in limits.items()}
+        numbers |= {name: _as_reported(reports, name, failed) for name in named}
         for name in named:
-            verdict.checked(reports.rows(name)[has_inputs & ~reports.slash(name)])
-            verdict.fail(
-                declared.rule,
-                declared.test.__name__,
-                reports.rows(name)[failed],
-                setting(declared.severity, profile),
-                **thresholds,
-                **inputs,
-            )
+            rows = reports.rows(name)
+            verdict.checked(declared.rule, rows[has_inputs & ~reports.slash(name)])
+            verdict.fail(declared.rule, declared.test.__name__, rows[failed], **numbers)
 
 
 def _answers(declared: ReportRule, reports: Reports, variable: str) -> Mask:

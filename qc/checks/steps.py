@@ -9,6 +9,7 @@ from qc.checks.rules import Rule, declare
 from qc.checks.step_causes import Steps, cooled_by_rain, culprits, shared_by_neighbours, usual
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
+from stations.catalogue import VARIABLES
 from stations.flags import Flag
 from stations.periods import HOUR
 
@@ -36,17 +37,25 @@ class StepRule:
     high_ground: Limits
 
 
-def _step_rule(code: str, variables: tuple[str, ...], low: Limits, high: Limits | None) -> StepRule:
+def _step_rule(
+    code: str, what: str, variables: tuple[str, ...], low: Limits, high: Limits | None
+) -> StepRule:
     special = {"tide": "T3", "rain": "T1"}
     wordings = {name: text for name, text in _WORDINGS.items() if special.get(name, code) == code}
-    return StepRule(declare(code, 2, wordings), variables, low, high or low)
+    rule = declare(code, 2, f"The {what} changes too fast.", variables, wordings)
+    unit = VARIABLES[variables[0]].unit
+    for hours in SPANS:
+        rule.threshold(f"in_{hours}h", f"the largest change in {hours} h, in {unit}")
+    return StepRule(rule, variables, low, high or low)
 
 
 STEP_RULES = (
-    _step_rule("T1", ("air_temperature",), (4, 7, 9, 15), (5, 9, 12, 21)),
-    _step_rule("T2", ("dew_point",), (4, 6, 8, 12), (5, 8, 11, 18)),
-    _step_rule("T3", ("station_pressure", "sea_level_pressure"), (_, _, 1.5, 2.5), None),
-    _step_rule("T4", ("wind_speed",), (10, _, _, _), None),
+    _step_rule("T1", "temperature", ("air_temperature",), (4, 7, 9, 15), (5, 9, 12, 21)),
+    _step_rule("T2", "dew point", ("dew_point",), (4, 6, 8, 12), (5, 8, 11, 18)),
+    _step_rule(
+        "T3", "pressure", ("station_pressure", "sea_level_pressure"), (_, _, 1.5, 2.5), None
+    ),
+    _step_rule("T4", "wind speed", ("wind_speed",), (10, _, _, _), None),
 )
 # T3 in `default`: beyond the tide where that is known, and otherwise or outside the tropics.
 BEYOND_TIDE: Limits = (_, _, 3, 5)
@@ -59,29 +68,28 @@ def has_steps(period: str) -> bool:
     return period in ("", "1h") or (period.endswith("min") and int(period[:-3]) < 60)
 
 
-def check_steps(values: Values, usable: Mask, profile: str, verdict: Verdict) -> None:
+def check_steps(values: Values, usable: Mask, verdict: Verdict) -> None:
     known = usable & ~np.isnan(values.value)
     rule_of = {variable: rule for rule in STEP_RULES for variable in rule.variables}
     for variable, period in values.measures():
         if variable in rule_of and has_steps(period):
             rows = values.rows(variable, period)
             rule, rows = rule_of[variable], rows[known[rows]]
-            steps = _large_steps(values, rows, rule, profile, verdict)
+            steps = _large_steps(values, rows, rule, verdict)
             if len(steps.after):
-                _blame(values, known, (variable, period), rows, steps, rule.rule, profile, verdict)
+                _blame(values, known, (variable, period), rows, steps, rule.rule, verdict)
 
 
-def _large_steps(
-    values: Values, rows: Integers, rule: StepRule, profile: str, verdict: Verdict
-) -> Steps:
+def _large_steps(values: Values, rows: Integers, rule: StepRule, verdict: Verdict) -> Steps:
     axis, value = values.axis(rows), values.value[rows]
     found = []
     for span, hours in enumerate(SPANS):
         earlier = find(axis, axis - hours * HOUR, CLOCK_SLACK)
         change = value - take(value, earlier)
-        limit, tide = _limits(values, rows, change, rule, span, profile)
+        limit, tide = _limits(values, rows, change, rule, span)
+        limit = values.threshold(rule.rule.thresholds[f"in_{hours}h"], rows, limit)
         compared = ~np.isnan(change + limit)
-        verdict.checked(np.concatenate([rows[compared], rows[earlier[compared]]]))
+        verdict.checked(rule.rule, np.concatenate([rows[compared], rows[earlier[compared]]]))
         large = exceeds(abs(change - np.nan_to_num(tide)), limit)
         spans = np.full(large.sum(), hours)
         found.append((rows[earlier[large]], rows[large], spans, limit[large], tide[large]))
@@ -89,11 +97,11 @@ def _large_steps(
 
 
 def _limits(
-    values: Values, rows: Integers, change: Floats, rule: StepRule, span: int, profile: str
+    values: Values, rows: Integers, change: Floats, rule: StepRule, span: int
 ) -> tuple[Floats, Floats]:
     """Each row's limit, and the tide to remove first (NaN for none)."""
     tide = np.full(len(rows), np.nan)
-    if rule.rule.code != "T3" or profile == "ideam":
+    if rule.rule.code != "T3" or values.profile.base == "ideam":
         # An unknown elevation gets the wider limit.
         is_low = values.of_site("elevation", rows) <= HIGH_GROUND
         return np.where(is_low, rule.low_ground[span], rule.high_ground[span]), tide
@@ -111,12 +119,11 @@ def _blame(
     rows: Integers,
     steps: Steps,
     rule: Rule,
-    profile: str,
     verdict: Verdict,
 ) -> None:
     blamed, estimate = steps.after, np.full(len(steps.after), np.nan)
     wording = np.where(np.isnan(steps.tide), "step", "tide").astype(object)
-    if profile == "default":
+    if values.profile.base == "default":
         blamed, estimate = culprits(values, rows, steps)
         wording[shared_by_neighbours(values, known, measure, steps)] = "shared"
         if "rain" in rule.wordings:
@@ -128,7 +135,7 @@ def _blame(
             rule,
             name,
             blamed[chosen],
-            Flag.PROBABLY_GOOD if name in ("shared", "rain") else Flag.SUSPECT,
+            Flag.PROBABLY_GOOD if name in ("shared", "rain") else None,
             estimate[chosen].round(1),
             before=values.value[before],
             before_at=values.time[before],

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from qc.checks.arrays import Floats, Integers, Mask, timeline
+from qc.checks.arrays import Flags, Floats, Integers, Mask, timeline
 from qc.checks.geography import Geography
-from qc.checks.verdict import Flags
+from qc.checks.profiles import Override, Profile
+from qc.checks.rules import Threshold, setting
+from stations.periods import period_seconds
 
 
 @dataclass
 class Values:
-    """One entry a value, sorted by series and time."""
+    """One entry a value, sorted by series and time. Levels of a sounding run from the ground up."""
 
+    profile: Profile
     geography: Geography
     series: Integers  # position in geography.series
     time: Integers  # seconds, UTC
@@ -25,6 +28,10 @@ class Values:
     decision: Flags  # a reviewer's flag, or 0
     own: Mask  # False for neighbours, which are only looked at
     earlier_flag: Flags  # of neighbours: the worst of their stored levels 1 and 2
+    pressure: Floats | None = None  # hPa, of a sounding's levels
+    roles: NDArray[np.integer] | None = None  # their LevelRole bits
+    forecast: Floats | None = None  # a corrected forecast that was issued live, or NaN
+    forecast_spread: Floats | None = None  # the standard deviation of its error
 
     def __len__(self) -> int:
         return len(self.time)
@@ -83,10 +90,51 @@ class Values:
         return np.asarray(self.geography.series.groupby(["station", "sensor"]).ngroup(), np.int64)
 
     def local_hour(self, rows: Integers) -> Floats:
-        hour = np.empty(len(rows))
-        zones = self.of_series("timezone", rows)
-        for zone in set(zones):
-            moments = pd.to_datetime(self.time[rows[zones == zone]], unit="s", utc=True)
-            local = moments.tz_convert(zone)
-            hour[zones == zone] = local.hour + local.minute / 60
+        local = self._local_time(rows)
+        hour: Floats = (local - local.astype("datetime64[D]")) / np.timedelta64(1, "h")
         return hour
+
+    def local_month(self, rows: Integers) -> Integers:
+        """1 to 12, by the station's clock. A value over a period belongs to its middle."""
+        half = self.geography.series["period"].map(period_seconds).to_numpy(np.int64) // 2
+        middle = self._local_time(rows) - half[self.series[rows]].astype("timedelta64[s]")
+        return middle.astype("datetime64[M]").astype(np.int64) % 12 + 1
+
+    def _local_time(self, rows: Integers) -> NDArray[np.datetime64]:
+        local = np.empty(len(rows), "datetime64[s]")
+        zone_of, zones = self.geography.series["timezone"].factorize()
+        zone_of = zone_of[self.series[rows]]
+        for number in np.unique(zone_of):
+            moments = pd.to_datetime(self.time[rows[zone_of == number]], unit="s", utc=True)
+            local[zone_of == number] = moments.tz_convert(zones[number]).tz_localize(None)
+        return local
+
+    def threshold(
+        self, threshold: Threshold, rows: Integers, built_in: ArrayLike | None = None
+    ) -> Floats:
+        """For each row. `built_in` is for a threshold that was declared without one."""
+        if built_in is None:
+            built_in = setting(threshold.built_in, self.profile.base)
+        return self.overridden(threshold.rule, threshold.name, rows, built_in)
+
+    def overridden(self, rule: str, name: str, rows: Integers, built_in: ArrayLike) -> Floats:
+        numbers = np.broadcast_to(np.asarray(built_in, float), rows.shape)
+        for override in self.profile.changes_to(rule, name):
+            numbers = np.where(self._meet(override, rows), override.value, numbers)
+        return numbers
+
+    def _meet(self, override: Override, rows: Integers) -> Mask:
+        series = self.geography.series
+        chosen = np.ones(len(series), bool)
+        if override.variable:
+            chosen &= series["variable"].to_numpy() == override.variable
+        if override.period:
+            chosen &= series["period"].to_numpy() == override.period
+        if override.stations is not None:
+            chosen &= series["station"].isin(override.stations).to_numpy()
+        meets: Mask = chosen[self.series[rows]]
+        if override.pressure is not None:
+            meets &= self.pressure is not None and self.pressure[rows] == override.pressure
+        if override.month:
+            meets[meets] = self.local_month(rows[meets]) == override.month
+        return meets

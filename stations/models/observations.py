@@ -78,6 +78,7 @@ class SetAsideValue(ReportedValue):
 
     series = models.ForeignKey(Series, models.PROTECT, db_index=False, related_name="set_aside")
     time = models.DateTimeField(_("time"))
+    pressure = models.FloatField(_("pressure (hPa)"), null=True, blank=True)  # In a sounding.
     state = models.SmallIntegerField(_("state"), choices=State)
     recorded_at = models.DateTimeField(_("recorded"), db_default=Now())
 
@@ -98,6 +99,7 @@ class Review(models.Model):
 
     series = models.ForeignKey(Series, models.PROTECT, db_index=False, related_name="reviews")
     time = models.DateTimeField(_("time"))
+    pressure = models.FloatField(_("pressure (hPa)"), null=True, blank=True)  # In a sounding.
     action = models.CharField(_("decision"), max_length=10, choices=Action)
     reported = models.FloatField(_("reported"), null=True, blank=True)
     corrected = models.FloatField(_("corrected"), null=True, blank=True)

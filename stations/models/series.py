@@ -39,6 +39,7 @@ class Series(models.Model):
     variable = models.ForeignKey(Variable, models.PROTECT, related_name="series")
     period = models.CharField(_("period"), max_length=10, blank=True)
     sensor = models.CharField(_("sensor"), max_length=64, blank=True)
+    aloft = models.BooleanField(_("measured by soundings"), default=False)
     statistic = models.CharField(_("statistic"), max_length=8, choices=STATISTICS)
     # Copied when the series begins. If they followed the station and its network, a date
     # ingested again after a change would become a second value.
@@ -49,7 +50,8 @@ class Series(models.Model):
         verbose_name_plural = _("series")
         constraints = [
             models.UniqueConstraint(
-                fields=["station", "variable", "period", "sensor"], name="one_series_per_measure"
+                fields=["station", "variable", "period", "sensor", "aloft"],
+                name="one_series_per_measure",
             )
         ]
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from stations.models.observations import CheckedValue
-from stations.models.series import Variable
+from stations.models.series import Series
 from stations.models.stations import Station
 
 
@@ -22,12 +22,15 @@ class Sounding(models.Model):
 
 
 class SoundingLevel(CheckedValue):
-    """One variable at one pressure."""
+    """One variable of one ascent at one pressure. Its series is marked `aloft`."""
 
-    pk = models.CompositePrimaryKey("sounding", "pressure", "variable")
-    sounding = models.ForeignKey(Sounding, models.PROTECT, db_index=False, related_name="levels")
+    pk = models.CompositePrimaryKey("series", "time", "pressure")
+    series = models.ForeignKey(
+        Series, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="levels"
+    )
+    time = models.DateTimeField(_("nominal time"))
     pressure = models.FloatField(_("pressure (hPa)"))
-    variable = models.ForeignKey(Variable, models.PROTECT, db_index=False, related_name="+")
+    roles = models.SmallIntegerField(_("roles of the level"), db_default=0)
 
     def __str__(self) -> str:
-        return f"{self.sounding}, {self.pressure:g} hPa"
+        return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC, {self.pressure:g} hPa"

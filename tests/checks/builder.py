@@ -9,6 +9,7 @@ import pytest
 
 from qc.checks.geography import Geography
 from qc.checks.levels import check_levels
+from qc.checks.profiles import Profile
 from qc.checks.values import Values
 from qc.wording import describe
 from stations.catalogue import VARIABLES
@@ -52,6 +53,7 @@ class Result:
     findings: list[Finding]
     qc1: dict[tuple[str, float], int]
     qc2: dict[tuple[str, float], int]
+    qc3: dict[tuple[str, float], int]
 
     def of(self, rule):
         return [finding for finding in self.findings if finding.rule == rule]
@@ -100,22 +102,22 @@ class Record:
         self.decisions[station, variable, hour] = flag
         return self
 
-    def check(self, profile):
+    def check(self, profile, *overrides):
         rows = sorted(self.rows)
-        values = self._values(rows)
-        verdicts = check_levels(values, values.own, profile).verdicts
+        values = self._values(rows, Profile(profile, profile, overrides))
+        verdicts = check_levels(values, values.own).verdicts
         findings = [
             _finding(failure, rows[failure.row][1], rows[failure.row][5])
             for verdict in verdicts
             for failure in verdict.failures(values.own)
         ]
-        qc1, qc2 = (
+        qc1, qc2, qc3 = (
             {(r[1], r[5]): int(f) for r, f in zip(rows, level.flags, strict=True) if r[0] == "A"}
-            for level in verdicts[:2]
+            for level in verdicts
         )
-        return Result(findings, qc1, qc2)
+        return Result(findings, qc1, qc2, qc3)
 
-    def _values(self, rows):
+    def _values(self, rows, profile):
         position = {key: number for number, key in enumerate(sorted({row[:4] for row in rows}))}
         series = pd.DataFrame(
             [(ord(key[0]), *key, self.timezone) for key in position],
@@ -125,6 +127,7 @@ class Record:
         station, variable, _, _, seconds, hour, number, bits = zip(*rows, strict=True)
         decided = [self.decisions.get(key, 0) for key in zip(station, variable, hour, strict=True)]
         return Values(
+            profile,
             Geography(series, pd.DataFrame(self.sites, columns=columns)),
             series=np.array([position[row[:4]] for row in rows]),
             time=np.array(seconds),

@@ -118,7 +118,7 @@ def test_the_other_profile_applies_to_the_selection_alone():
     send(hourly([52.0]) + f"B,{stamp(0)},air_temperature,52\n")
     said = command("qc", "--profile", "ideam", "--station", "A")[1]
     assert (observation().qc1, observation(station="B").qc1) == (4, 3)
-    assert "L1   1 wrong" in said
+    assert ["L1", "1", "0", "0", "0", "1"] in [line.split() for line in said.splitlines()]
     assert Finding.objects.get(series__station__code="A").flag == 4
 
 

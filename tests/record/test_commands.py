@@ -6,7 +6,7 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
-from stations.models import Delivery, Observation, Series, Sounding, SoundingLevel, Station
+from stations.models import Delivery, Observation, Series, SoundingLevel, Station
 from tests.using import HEADER, add_stations, at, command, export, hourly, send, stamp
 
 pytestmark = pytest.mark.django_db
@@ -154,13 +154,12 @@ def test_forecasts_go_in_and_come_out():
 
 
 def test_soundings_are_exported_from_the_ground_up():
-    ascent = Sounding.objects.create(station=Station.objects.get(code="A"), time=at(0))
+    series = Series.objects.create(
+        station=Station.objects.get(code="A"), variable_id="air_temperature", aloft=True
+    )
     for pressure, value, corrected in ((500, 6.5, -6.5), (700, 9, None)):
         level = {"pressure": pressure, "value": value, "corrected": corrected}
         SoundingLevel.objects.create(
-            sounding=ascent,
-            variable_id="air_temperature",
-            delivery=Delivery.objects.first(),
-            **level,
+            series=series, time=at(0), delivery=Delivery.objects.first(), **level
         )
     assert export("soundings")["value"].tolist() == [9, -6.5]

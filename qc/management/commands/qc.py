@@ -1,13 +1,13 @@
 from typing import Any
 
-from django.conf import settings
 from django.core.management.base import CommandParser
 from rich.console import Console
 from rich.progress import Progress
 
 from qc.checking import check_stored
-from qc.checks.rules import PROFILES
-from qc.summary import flag_counts, rule_counts
+from qc.concluding import Run
+from qc.profiles import for_checks, stored_profile
+from qc.summary import flag_counts, rule_table
 from stations.commands import AforoCommand, add_selection_arguments, selection_from
 
 
@@ -17,14 +17,12 @@ class Command(AforoCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
             "--profile",
-            choices=PROFILES,
-            default=settings.AFORO_QC_PROFILE,
             help="the thresholds to use (default: %(default)s)",
         )
         add_selection_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        selection, profile = selection_from(options), options["profile"]
+        selection, profile = selection_from(options), for_checks(stored_profile(options["profile"]))
         stations = selection.series().values_list("station", flat=True).distinct()
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
@@ -32,18 +30,15 @@ class Command(AforoCommand):
             tally = check_stored(
                 dict.fromkeys(stations, (selection.first, selection.last)),
                 profile,
-                selection.variables,
+                Run(selection.variables),
                 lambda done, total: bar.update(task, completed=done, total=total),
             )
         if not tally.flags:
             self.say("Nothing was checked: no stored value is in this selection.")
             return
-        self.say(f"{tally.flags.total():,} values, profile {profile}: {flag_counts(tally.flags)}.")
-        for line in rule_counts(tally.rules):
+        self.say(
+            f"{tally.flags.total():,} values, profile {profile.name}: {flag_counts(tally.flags)}."
+        )
+        for line in rule_table(tally):
             self.say(f"  {line}")
-        self.say(f"Flags changed: {tally.changed:,}.")
-        if profile != settings.AFORO_QC_PROFILE:
-            self.say(
-                f"Later checks use {settings.AFORO_QC_PROFILE}, and may change these flags back. "
-                f"To keep this profile, set AFORO_QC_PROFILE={profile}."
-            )
+        self.say(f"Flags changed: {tally.turns.total():,}.")

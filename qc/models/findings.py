@@ -1,3 +1,5 @@
+"""What the checks found, and where they must look again."""
+
 from django.db import models
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
@@ -19,6 +21,7 @@ class Finding(models.Model):
 
     series = models.ForeignKey(Series, models.PROTECT, db_index=False, related_name="findings")
     time = models.DateTimeField(_("time"))
+    pressure = models.FloatField(_("pressure (hPa)"), null=True, blank=True)  # In a sounding.
     rule = models.CharField(_("rule"), max_length=16)
     level = models.SmallIntegerField(_("level"))
     flag = models.SmallIntegerField(_("flag"), choices=FLAGS)
@@ -34,7 +37,11 @@ class Finding(models.Model):
     class Meta:
         default_permissions = ("view",)
         constraints = [
-            models.UniqueConstraint(fields=["series", "time", "rule"], name="one_finding_per_rule")
+            models.UniqueConstraint(
+                fields=["series", "time", "pressure", "rule"],
+                nulls_distinct=False,
+                name="one_finding_per_rule",
+            )
         ]
         indexes = [
             models.Index(fields=["-flag", "-time", "id"], condition=IS_OPEN, name="review_queue")
