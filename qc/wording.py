@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from string import Formatter
 from typing import Any
 
+import qc.checks.aloft
 import qc.checks.levels  # noqa: F401  Importing the checks declares their rules.
 from qc.checks.rules import RULES, declare
 from stations.catalogue import VARIABLES

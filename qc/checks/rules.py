@@ -8,6 +8,12 @@ from stations.flags import Flag
 
 PROFILES = ("default", "ideam")
 OFF = Flag.NOT_CHECKED  # As a severity: the rule does not run.
+SEVERITY_NAMES = {
+    OFF: "off",
+    Flag.PROBABLY_GOOD: "note",
+    Flag.SUSPECT: "suspect",
+    Flag.WRONG: "wrong",
+}
 
 
 @dataclass(frozen=True)

@@ -1,33 +1,29 @@
 """No rule is declared without its tests, and no wording goes unread."""
 
+from importlib import import_module
+from pkgutil import walk_packages
+
 import pytest
 
-from qc.checks.rules import PROFILES, RULES
+from qc.checks.rules import PROFILES, RULES, setting
 from qc.wording import describe
-from tests.checks import test_extremes, test_internal, test_past_weather, test_pressures, test_steps
+from tests import checks
+from tests.checks import test_extremes, test_internal, test_pressures, test_steps
 from tests.checks.builder import Record
 from tests.checks.test_step_causes import FRONT, TIDE, shower, with_errors
 
 T = "air_temperature"
 # Each case of these tables is run once to fire its rule, and once just inside the limit.
-TABLES = (test_internal, test_extremes, test_pressures, test_steps, test_past_weather)
+MODULES = [import_module(each.name) for each in walk_packages(checks.__path__, "tests.checks.")]
+TABLES = [module for module in MODULES if hasattr(module, "CASES")]
 
 
 def test_every_consistency_rule_has_its_pair_of_cases_in_both_profiles():
     tested = {(c.rule, profile) for table in TABLES for c in table.CASES for profile in c.profiles}
-    declared = {code for code in RULES if code[0] in "IT"}
-    assert tested == {(code, profile) for code in declared for profile in PROFILES}
+    declared = {code for code in RULES if code[0] in "ITV"}
+    on = {(code, p) for code in declared for p in PROFILES if setting(RULES[code].severity, p)}
+    assert on - tested == set()
     assert declared >= {*(f"I{n}" for n in range(1, 39)), *(f"T{n}" for n in range(1, 10))}
-
-
-def network(days, last=49):
-    """Seven stations with the same weather, but for A's last temperature."""
-    record = Record()
-    weather = [20 + day % 3 for day in range(days)]
-    for number, station in enumerate("BCDEFG"):
-        record.site(station, 4.9 + 0.1 * (number % 3), -74.05 + 0.1 * (number % 2), 100 * number)
-        record.add(T, weather, every=24, station=station)
-    return record.add(T, [*weather[:-1], last], every=24)
 
 
 def faulty_records():
@@ -47,16 +43,14 @@ def faulty_records():
         yield Record().site("B", 5.1).add(variable, step).add(variable, step, station="B")
     yield Record().add("station_pressure", with_errors(TIDE * 7, {27: 6}), every=3)
     yield shower(T, FRONT)
-    yield network(days=1)
-    yield network(days=40)
-    yield network(days=40, last=14.5).add("precipitation", [4], at=39 * 24, period="1h")
 
 
 def test_every_wording_is_rendered_with_its_numbers():
     """The builder refuses a message that fell back to a bare list of numbers."""
     worded = {
         (finding.rule, finding.wording)
-        for record in faulty_records()
+        for module in MODULES
+        for record in getattr(module, "faulty_records", tuple)()
         for profile in PROFILES
         for finding in record.check(profile).findings
     }

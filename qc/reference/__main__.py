@@ -1,0 +1,5 @@
+import sys
+
+from qc.reference import reference
+
+sys.stdout.buffer.write(reference().encode())
