@@ -3,11 +3,17 @@
 from qc.checks.spatial.check import check_spatial
 from qc.checks.spatial.neighbours import Places, nearest, neighbourhood
 from qc.checks.spatial.results import SpatialFailure, SpatialResult
-from qc.checks.spatial.settings import DEFAULT_TEMPERATURE, IDEAM_TEMPERATURE, SpatialSettings
+from qc.checks.spatial.settings import (
+    DEFAULT_TEMPERATURE,
+    IDEAM_TEMPERATURE,
+    Limits,
+    SpatialSettings,
+)
 
 __all__ = [
     "DEFAULT_TEMPERATURE",
     "IDEAM_TEMPERATURE",
+    "Limits",
     "Places",
     "SpatialFailure",
     "SpatialResult",

@@ -1,16 +1,19 @@
 """Run level 3 over a table of values, one place at a time."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qc.checks.arrays import Floats, Integers, Mask, find
 from qc.checks.spatial.first_guess import from_history
 from qc.checks.spatial.groups import Record, gather
 from qc.checks.spatial.neighbours import Places, candidates
-from qc.checks.spatial.results import SpatialFailure, SpatialResult, Verdict
-from qc.checks.spatial.rules import judge
-from qc.checks.spatial.settings import SpatialSettings
+from qc.checks.spatial.results import Expectation, Rule, SpatialFailure, SpatialResult, grade
+from qc.checks.spatial.rules import Case, expectations
+from qc.checks.spatial.settings import Limits, SpatialSettings
 from stations.flags import Flag
 
 
@@ -18,46 +21,56 @@ def check_spatial(
     places: Places,
     place: Integers,
     time: Integers,
-    value: Floats,
+    value: NDArray[Any],
     trusted: Mask,
     settings: SpatialSettings,
     wanted: Mask | None = None,
     accepted: Mask | None = None,
+    limits: Limits | None = None,
+    forecast: tuple[Floats, Floats] | None = None,
 ) -> SpatialResult:
     """Check one variable's values, given in any order and unique on (place, time).
 
-    Times are seconds UTC. Rows that are not `trusted` are judged but judge nobody. `accepted`
-    rows are trusted and never dropped as culprits. Rows that are not `wanted` get flag 0.
+    Times are seconds UTC, and a wind is the complex number u + iv. Rows that are not `trusted`
+    are judged but judge nobody. `accepted` rows are trusted and never dropped as culprits. Rows
+    that are not `wanted` get flag 0. A forecast comes with the spread of its errors.
     """
-    time, value = np.asarray(time, dtype=np.int64), np.asarray(value, dtype=np.float64)
+    time = np.asarray(time, dtype=np.int64)
+    components = [value.real, value.imag] if np.iscomplexobj(value) else [np.asarray(value, float)]
     wanted = np.ones(len(time), dtype=bool) if wanted is None else wanted
     accepted = np.zeros(len(time), dtype=bool) if accepted is None else accepted
     trusted = trusted | accepted
     rings = {p: candidates(places, p, settings) for p in np.unique(place[wanted]).tolist()}
     involved = set(rings).union(*(ring.tolist() for ring in rings.values()))
-    moments = np.unique(time[wanted])
     span = settings.residual_reach + settings.simultaneous_seconds
-    matters = find(moments, time, span) >= 0
+    matters = find(np.unique(time[wanted]), time, span) >= 0
 
-    records = {}
+    records: list[dict[int, Record]] = [{} for _ in components]
     for index, rows in _rows_by_place(place, time, involved):
         kept = rows[matters[rows]]
-        if len(kept):
-            guess = from_history(time[rows], value[rows], trusted[rows], matters[rows], settings)
-            records[index] = Record(
-                kept, time[kept], value[kept], trusted[kept], accepted[kept], *guess
+        for part, of_part in zip(components, records, strict=True) if len(kept) else ():
+            usual = from_history(time[rows], part[rows], trusted[rows], matters[rows], settings)
+            of_part[index] = Record(
+                kept, time[kept], part[kept], trusted[kept], accepted[kept], *usual
             )
 
-    flag, isolated = np.zeros(len(time), dtype=np.int8), wanted.copy()
-    failures: list[SpatialFailure] = []
+    judged = {rule: np.zeros(len(time), bool) for rule in get_args(Rule)}
+    result = SpatialResult(np.zeros(len(time), np.int8), wanted.copy(), [], judged)
     for target, ring in rings.items():
-        own = records[target]
-        for verdict in judge(own, gather(places, target, ring, records, settings), settings):
-            flag[own.row] = np.maximum(flag[own.row], verdict.flag * wanted[own.row])
-            isolated[own.row] &= ~verdict.used.any(axis=1)
-            failures.extend(_failures(verdict, own.row, wanted, ring))
-    failures.sort(key=lambda failure: (failure.row, failure.rule))
-    return SpatialResult(flag, isolated, failures)
+        rows = records[0][target].row
+        guess, spread = _of_rows(forecast or (np.nan, np.nan), rows, len(time))
+        own_limits = Limits(*_of_rows(limits or settings.limits(), rows, len(time)))
+        groups = [(each[target], gather(places, target, ring, each, settings)) for each in records]
+        cases = [Case(own, group, guess, spread, own_limits, settings) for own, group in groups]
+        for expected in zip(*map(expectations, cases), strict=True):
+            flag = grade([case.own.value for case in cases], expected) * wanted[rows]
+            _add(result, rows, flag, expected, ring)
+    result.failures.sort(key=lambda failure: (failure.row, failure.rule))
+    return result
+
+
+def _of_rows(columns: Sequence[Any], rows: Integers, size: int) -> list[Floats]:
+    return [np.broadcast_to(column, size)[rows] for column in columns]
 
 
 def _rows_by_place(
@@ -71,16 +84,27 @@ def _rows_by_place(
         yield index, rows[np.argsort(time[rows], kind="stable")]
 
 
-def _failures(
-    verdict: Verdict, rows: Integers, wanted: Mask, ring: Integers
-) -> Iterator[SpatialFailure]:
-    for at in np.flatnonzero((verdict.flag > Flag.GOOD) & wanted[rows]):
-        yield SpatialFailure(
+def _add(
+    result: SpatialResult,
+    rows: Integers,
+    flag: NDArray[np.int8],
+    expected: Sequence[Expectation],
+    ring: Integers,
+) -> None:
+    first = expected[0]
+    used = np.logical_or.reduce([each.used for each in expected])
+    result.flag[rows] = np.maximum(result.flag[rows], flag)
+    result.judged[first.rule][rows] |= flag > 0
+    result.isolated[rows] &= ~used.any(axis=1)
+    for at in np.flatnonzero(flag > Flag.GOOD):
+        parts = [float(each.estimate[at]) for each in expected]
+        failure = SpatialFailure(
             row=int(rows[at]),
-            rule=verdict.rule,
-            flag=int(verdict.flag[at]),
-            estimate=float(verdict.estimate[at]),
-            tolerance=float(verdict.tolerance[at]),
-            neighbours=tuple(ring[verdict.used[at]].tolist()),
-            basis=verdict.basis,
+            rule=first.rule,
+            flag=int(flag[at]),
+            estimate=complex(*parts) if len(parts) > 1 else parts[0],
+            tolerance=math.hypot(*(each.limits[0][at] for each in expected)),
+            neighbours=tuple(ring[used[at]].tolist()),
+            basis=first.basis,
         )
+        result.failures.append(failure)

@@ -1,16 +1,17 @@
 """What the checks conclude."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from qc.checks.arrays import Floats, Mask
 from stations.flags import Flag
 
 Rule = Literal["S1", "S2", "S3"]
-Basis = Literal["history", "elevation", "neighbours"]
+Basis = Literal["history", "elevation", "forecast", "neighbours"]
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class SpatialFailure:
     row: int
     rule: Rule
     flag: int
-    estimate: float
+    estimate: Any  # a float, or u + iv for a wind
     tolerance: float
     neighbours: tuple[int, ...]
     basis: Basis
@@ -33,21 +34,31 @@ class SpatialResult:
     flag: NDArray[np.int8]
     isolated: Mask
     failures: list[SpatialFailure]
+    judged: dict[Rule, Mask]  # the rows for which each rule had its inputs
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """One rule's outcome for a place's values; `used` is [values, candidate neighbours]."""
+class Expectation:
+    """What one rule expects of a place's values: NaN where it cannot say.
+
+    Each of the `limits` that a value's miss exceeds makes its flag one worse, up to `worst`.
+    `used` is [values, candidate neighbours].
+    """
 
     rule: Rule
     basis: Basis
-    flag: NDArray[np.int8]
     estimate: Floats
-    tolerance: Floats
+    limits: Sequence[Floats]
     used: Mask
+    worst: ArrayLike = Flag.WRONG
 
 
-def grade(miss: Floats, *limits: Floats) -> NDArray[np.int8]:
-    """Good, and one flag worse for each limit exceeded; not checked where the miss is NaN."""
-    exceeded = (np.abs(miss) > np.array(limits)).sum(axis=0)
-    return np.where(np.isnan(miss), Flag.NOT_CHECKED, Flag.GOOD + exceeded).astype(np.int8)
+def grade(values: Sequence[Floats], expected: Sequence[Expectation]) -> NDArray[np.int8]:
+    """Flags for the components of a value: a wind's (miss / limit)² is the mean over u and v."""
+    squares = [
+        ((value - each.estimate) / np.maximum(each.limits, 1e-9)) ** 2
+        for value, each in zip(values, expected, strict=True)
+    ]
+    mean = np.mean(squares, axis=0)
+    flag = np.minimum(Flag.GOOD + (mean > 1).sum(axis=0), expected[0].worst)
+    return np.where(np.isnan(mean[0]), Flag.NOT_CHECKED, flag).astype(np.int8)

@@ -1,6 +1,6 @@
 """Rules S1 (first guess), S2 (buddies) and S3 (optimal interpolation), for one place."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,105 +10,137 @@ from qc.checks.spatial.adaptive import refine, unrest, usual_size
 from qc.checks.spatial.first_guess import least_spread_at
 from qc.checks.spatial.groups import Group, Record
 from qc.checks.spatial.interpolation import Interpolation, interpolate
-from qc.checks.spatial.results import Verdict, grade
-from qc.checks.spatial.settings import SpatialSettings
+from qc.checks.spatial.results import Basis, Expectation
+from qc.checks.spatial.settings import Limits, SpatialSettings
 from stations.flags import Flag
 
 # Errors are this much larger with no history, when a site's own climate is still unknown.
 UNLEARNED = 1.5
 
 
-def judge(own: Record, group: Group, settings: SpatialSettings) -> list[Verdict]:
-    field = interpolate(group.deviations, group.members, group.accepted, group.covariance, settings)
-    procedure = _adaptive if settings.adaptive else _fixed
-    first, *others = procedure(own, group, field, settings)
-    return [
-        replace(first, flag=first.flag * ~group.fitted),
-        replace(first, flag=first.flag * group.fitted, basis="elevation"),
-        *others,
-    ]
+@dataclass(frozen=True)
+class Case:
+    """One place's values, and all that they are judged by. A forecast is NaN where none is."""
+
+    own: Record
+    group: Group
+    forecast: Floats
+    forecast_spread: Floats
+    limits: Limits
+    settings: SpatialSettings
+
+    def first_guess(self, spread: Floats) -> tuple[Floats, Floats]:
+        """The forecast and its spread, or else the group's guess with this spread."""
+        lacking = np.isnan(self.forecast)
+        steadied = np.maximum(self.forecast_spread, self.settings.least_spread)
+        return np.where(lacking, self.group.guess, self.forecast), np.where(
+            lacking, spread, steadied
+        )
 
 
-def _fixed(
-    own: Record, group: Group, field: Interpolation, settings: SpatialSettings
-) -> list[Verdict]:
-    """The national procedure: three independent checks, with limits from the first guess alone."""
+def expectations(case: Case) -> list[Expectation]:
+    group = case.group
+    field = interpolate(
+        group.deviations, group.members, group.accepted, group.covariance, case.settings
+    )
+    return (_adaptive if case.settings.adaptive else _fixed)(case, field)
+
+
+def _fixed(case: Case, field: Interpolation) -> list[Expectation]:
+    """The national procedure: three independent checks, with limits from the first guess alone.
+
+    δ² > (1 + ε²) L² is |value − guess| > L × spread, since spread² = Ep² + Eo².
+    """
+    group = case.group
+    guess, spread = case.first_guess(group.spread)
     estimate = group.guess + group.spread * field.estimate
-    tolerance = settings.interpolation_limit * group.spread * field.error
+    tolerance = case.limits.interpolation * group.spread * field.error
     return [
-        _first_guess(own, group, settings),
-        _buddies(own, group, field, np.ones(len(estimate)), settings),
-        _interpolation(own, field, estimate, tolerance, np.full(len(estimate), np.inf)),
+        *_first_guess(case, guess, [limit * spread for limit in case.limits.first_guess]),
+        _buddies(case, field, np.ones(len(estimate))),
+        _interpolation(case, field, estimate, tolerance, np.inf),
     ]
 
 
-def _adaptive(
-    own: Record, group: Group, field: Interpolation, settings: SpatialSettings
-) -> list[Verdict]:
+def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     """S3 looks for single errors, S2 for lasting ones, and S1 decides only for lone values."""
+    own, group, settings = case.own, case.group, case.settings
     estimate = group.guess + group.spread * field.estimate
     widening = unrest(group, field)
     nominal = group.spread * field.error * widening
     ratio = np.where(own.trusted & ~group.fitted, (own.value - estimate) / nominal, np.nan)
     widening *= np.where(group.fitted, UNLEARNED, usual_size(own.time, ratio, settings))
-    second = _buddies(own, group, field, widening, settings)
+    second = _buddies(case, field, widening)
 
-    refined = refine(own, estimate, nominal, second.flag >= Flag.SUSPECT, settings)
+    doubted = np.abs(own.value - second.estimate) > second.limits[0]
+    refined = refine(own, estimate, nominal, doubted, settings)
     estimate = np.where(group.fitted, estimate, refined.estimate)
     error = np.where(group.fitted, UNLEARNED * group.spread, refined.error)
-    tolerance = settings.margin + refined.leeway + settings.interpolation_limit * error
-    tolerance = np.maximum(tolerance, settings.least_tolerance)
-    wrong = np.where(group.fitted, np.inf, settings.wrong_factor * tolerance)
+    tolerance = settings.margin + refined.leeway + case.limits.interpolation * error
+    wrong_factor = np.where(group.fitted, np.inf, settings.wrong_factor)
 
-    first = _first_guess_and_persistence(own, group, estimate, error, settings)
     # Unusual weather is no error where there are neighbours to say whether they share it.
-    highest = np.where(field.used.any(axis=1), Flag.PROBABLY_GOOD, Flag.WRONG).astype(np.int8)
-    first = replace(first, flag=np.minimum(first.flag, highest))
-    return [first, second, _interpolation(own, field, estimate, tolerance, wrong)]
+    worst = np.where(field.used.any(axis=1), Flag.PROBABLY_GOOD, Flag.WRONG)
+    first = _first_guess(case, *_limits_with_persistence(case, estimate, error), worst)
+    return [*first, second, _interpolation(case, field, estimate, tolerance, wrong_factor)]
 
 
-def _first_guess(own: Record, group: Group, settings: SpatialSettings) -> Verdict:
-    """δ² > (1 + ε²) L² is |value − guess| > L × spread, since spread² = Ep² + Eo²."""
-    limits = [limit * group.spread for limit in settings.first_guess_limits]
-    flag = grade(own.value - group.guess, *limits)
-    return Verdict("S1", "history", flag, group.guess, limits[0], group.fitted_to)
+def _first_guess(
+    case: Case, guess: Floats, limits: list[Floats], worst: np.ndarray | Flag = Flag.WRONG
+) -> list[Expectation]:
+    has_forecast, fitted = ~np.isnan(case.forecast), case.group.fitted
+    bases: dict[Basis, np.ndarray] = {
+        "forecast": has_forecast,
+        "history": ~has_forecast & ~fitted,
+        "elevation": ~has_forecast & fitted,
+    }
+    return [
+        Expectation(
+            "S1",
+            basis,
+            np.where(applies, guess, np.nan),
+            limits,
+            case.group.fitted_to & bases["elevation"][:, None],
+            worst,
+        )
+        for basis, applies in bases.items()
+    ]
 
 
-def _first_guess_and_persistence(
-    own: Record, group: Group, estimate: Floats, error: Floats, settings: SpatialSettings
-) -> Verdict:
+def _limits_with_persistence(
+    case: Case, estimate: Floats, error: Floats
+) -> tuple[Floats, list[Floats]]:
     """A value must be L spreads from the first guess and L errors from the refined estimate.
 
     The first condition spares a sharp change to a value that the season knows; the second
     spares the days of a cold spell.
     """
-    least = least_spread_at(group.latitude, settings)
-    spread = np.where(group.fitted, error, np.maximum(own.spread, least))
-    side = np.sign(own.value - group.guess)
-    limits = [
-        np.maximum(limit * spread, side * (estimate - group.guess) + limit * error)
-        for limit in settings.first_guess_limits
-    ]
-    flag = grade(own.value - group.guess, *limits)
-    return Verdict("S1", "history", flag, group.guess, limits[0], group.fitted_to)
+    own, group = case.own, case.group
+    least = least_spread_at(group.latitude, case.settings)
+    guess, spread = case.first_guess(np.where(group.fitted, error, np.maximum(own.spread, least)))
+    beyond = np.sign(own.value - guess) * (estimate - guess)
+    # A forecast knows of the day's weather, so the estimate's larger error adds nothing to it.
+    error = np.fmin(error, np.where(np.isnan(case.forecast), np.inf, spread))
+    return guess, [np.fmax(n * spread, beyond + n * error) for n in case.limits.first_guess]
 
 
-def _buddies(
-    own: Record, group: Group, field: Interpolation, widening: Floats, settings: SpatialSettings
-) -> Verdict:
-    close = field.used & (group.distance_km <= settings.buddy_km)
+def _buddies(case: Case, field: Interpolation, widening: Floats) -> Expectation:
+    group = case.group
+    close = field.used & (group.distance_km <= case.settings.buddy_km)
     centre, allowed = buddies.compare(
-        group.deviations, close, group.covariance[0, 1:], settings.buddy_limit * widening
+        group.deviations, close, group.covariance[0, 1:], case.limits.buddies * widening
     )
     estimate = group.guess + centre * group.spread
-    tolerance = settings.margin + allowed * group.spread
-    flag = grade(own.value - estimate, tolerance, tolerance)
-    return Verdict("S2", "neighbours", flag, estimate, tolerance, close)
+    tolerance = case.settings.margin + allowed * group.spread
+    tolerance = np.maximum(tolerance, case.limits.least_for_buddies)
+    return Expectation("S2", "neighbours", estimate, [tolerance, tolerance], close)
 
 
 def _interpolation(
-    own: Record, field: Interpolation, estimate: Floats, tolerance: Floats, wrong: Floats
-) -> Verdict:
-    miss = np.where(field.used.any(axis=1), own.value - estimate, np.nan)
-    flag = grade(miss, tolerance, tolerance, wrong)
-    return Verdict("S3", "neighbours", flag, estimate, tolerance, field.used)
+    case: Case, field: Interpolation, estimate: Floats, tolerance: Floats, wrong: Floats | float
+) -> Expectation:
+    """A miss of `wrong` tolerances is wrong rather than suspect."""
+    estimate = np.where(field.used.any(axis=1), estimate, np.nan)
+    tolerance = np.maximum(tolerance, np.maximum(case.limits.least_for_interpolation, 1e-9))
+    limits = [tolerance, tolerance, wrong * tolerance]
+    return Expectation("S3", "neighbours", estimate, limits, field.used)

@@ -1,8 +1,14 @@
 """Everything that depends on the variable or on the profile."""
 
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from stations.periods import DAY, HOUR
+
+_SIZES = (
+    *("typical_spread", "least_spread", "midlatitude_spread", "fit_spread"),
+    *("change_per_metre_error", "margin", "least_tolerance"),
+)
 
 
 @dataclass(frozen=True)
@@ -12,6 +18,7 @@ class SpatialSettings:
     # First guess from the station's values at the same hour within ± history_days.
     history_days: int = 15
     least_history: int = 3
+    constant_is_stuck: bool = True
     typical_spread: float = 2.0
     least_spread: float = 0.8
     # 1 scales anomalies by the station's own spread, 0 by the typical one.
@@ -40,8 +47,9 @@ class SpatialSettings:
     interpolation_limit: float = 4.0
     culprit_limit: float = 4.0
     most_culprits: int = 3
-    # Added to the tolerances of buddies and interpolation.
+    # Added to the tolerances of buddies and interpolation, and the least that they can be.
     margin: float = 0.0
+    least_tolerance: float = 0.0
 
     # With `adaptive`, adjacent times improve each estimate and the station's own misses within
     # ± miss_days set each tolerance. Nothing below is used without it.
@@ -49,7 +57,6 @@ class SpatialSettings:
     miss_days: int = 20
     midlatitude_spread: float = 4.0
     leeway: float = 0.25
-    least_tolerance: float = 2.5
     # A miss of this many tolerances is wrong rather than suspect.
     wrong_factor: float = 2.5
     # The autocorrelation of residuals. The shares must sum to less than 1.
@@ -73,10 +80,37 @@ class SpatialSettings:
         """The result at time t depends only on data within t ± reach, in seconds."""
         return self.residual_reach + self.simultaneous_seconds + self.history_days * DAY + HOUR
 
+    def scaled(self, factor: float) -> "SpatialSettings":
+        """For a variable whose weather is this many times as large, in its own unit."""
+        sizes: dict[str, Any] = {name: factor * getattr(self, name) for name in _SIZES}
+        return replace(self, **sizes)
+
     def for_period(self, seconds: int) -> "SpatialSettings":
         """Settings for values that cover a period: those that mostly overlap are compared."""
         overlap = min(seconds, DAY) // 2 - 1
         return replace(self, simultaneous_seconds=max(self.simultaneous_seconds, overlap))
+
+    def limits(self) -> "Limits":
+        least = self.least_tolerance
+        return Limits(
+            *self.first_guess_limits, self.buddy_limit, least, self.interpolation_limit, least
+        )
+
+
+class Limits(NamedTuple):
+    """The settings that can differ from value to value: each is one number, or one for each."""
+
+    first_guess_note: Any
+    first_guess_suspect: Any
+    first_guess_wrong: Any
+    buddies: Any
+    least_for_buddies: Any
+    interpolation: Any
+    least_for_interpolation: Any
+
+    @property
+    def first_guess(self) -> tuple[Any, ...]:
+        return self[:3]
 
 
 IDEAM_TEMPERATURE = SpatialSettings()
@@ -89,5 +123,6 @@ DEFAULT_TEMPERATURE = SpatialSettings(
     error_ratio=0.85,
     interpolation_limit=2.25,
     margin=0.8,
+    least_tolerance=2.5,
     culprit_limit=3.5,
 )
