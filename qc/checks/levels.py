@@ -14,7 +14,7 @@ from qc.checks.values import Values
 from qc.checks.verdict import Levels, Verdict
 from stations.flags import Flag
 
-_CONSISTENCY = (check_reports, check_extremes, check_pressures, check_steps, check_past_weather)
+_CONSISTENCY = (check_reports, check_extremes, check_pressures, check_past_weather)
 
 
 def check_levels(values: Values, wanted: Mask) -> Levels:
@@ -28,6 +28,7 @@ def check_levels(values: Values, wanted: Mask) -> Levels:
 
     for check in _CONSISTENCY:
         check(values, usable, consistency)
+    check_steps(values, usable, vouched | (limits.flags < Flag.SUSPECT), consistency)
 
     so_far = np.where(values.own, np.maximum(limits.flags, consistency.flags), values.earlier_flag)
     trusted = vouched | (usable & (so_far < Flag.SUSPECT))

@@ -1,4 +1,4 @@
-"""Why a step may be large: one bad value, weather that the neighbours had too, or rain."""
+"""Why a step may be large: weather that the neighbours had too, or rain."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,9 @@ from qc.checks.values import Values
 from stations.flags import Qualifier
 from stations.periods import DAY, HOUR, period_seconds
 
+SPANS = (1, 2, 3, 6)  # hours
+CLOCK_SLACK = 300  # seconds by which a logger's stamps may wander
 USUAL_REACH, FEWEST_FOR_USUAL = 15 * DAY, 5
-SURROUNDINGS = 12 * HOUR
 REBOUND = 2  # times the limit. A sharper return from a rainy low is a spike's.
 _LONGEST_TELLING_RAIN = 6 * HOUR  # A day's total does not say when it fell.
 
@@ -37,36 +38,11 @@ def usual(values: Values, rows: Integers, amount: Floats) -> Floats:
     return running_median(axis, amount, USUAL_REACH, FEWEST_FOR_USUAL)
 
 
-def culprits(values: Values, rows: Integers, steps: Steps) -> tuple[Integers, Floats]:
-    """The row to blame for each step and, if it is a spike, an estimate of its right value.
-
-    The later value is blamed, unless the earlier one stands out from its surroundings by most
-    of the step, as a spike does.
-    """
-    rows = rows[np.isin(values.track[rows], values.track[steps.after])]
-    value, axis = values.value[rows], values.axis(rows)
-    anomaly = value - usual(values, rows, value)
-    oddness = anomaly - running_median(axis, anomaly, SURROUNDINGS, 3)
-    plain_oddness = value - running_median(axis, value, SURROUNDINGS, 1)
-    # Across gaps the usual value is the only witness; with no history, the surroundings are.
-    oddness = np.where(np.isnan(oddness), anomaly, oddness)
-    oddness = np.where(np.isnan(oddness), plain_oddness, oddness)
-
-    change = steps.change(values)
-    before, after = (oddness[np.searchsorted(rows, end)] for end in (steps.before, steps.after))
-    share_before, share_after = -before / change, after / change
-    earlier = (share_before > share_after + 0.01) & (share_before > 1 / 3)
-    blamed = np.where(earlier, steps.before, steps.after)
-    is_spike = np.where(earlier, share_before, share_after) > 0.51
-    estimate = values.value[blamed] - np.where(earlier, before, after)
-    return blamed, np.where(is_spike, estimate, np.nan)
-
-
-def shared_by_neighbours(values: Values, known: Mask, key: tuple[str, str], steps: Steps) -> Mask:
+def shared_by_neighbours(values: Values, sound: Mask, key: tuple[str, str], steps: Steps) -> Mask:
     """Whether half of the neighbours that reported made at least half of the same step."""
     measure = values.geography.measure(*key)
     rows = values.rows(*key, neighbours=True)
-    rows = rows[known[rows]]
+    rows = rows[sound[rows]]
     axis = timeline(measure.place_of(values.series[rows], values.site[rows]), values.time[rows])
     rows, axis = rows[np.argsort(axis)], np.sort(axis)
     place = measure.place_of(values.series[steps.after], values.site[steps.after])

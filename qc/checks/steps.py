@@ -6,17 +6,23 @@ import numpy as np
 
 from qc.checks.arrays import Floats, Integers, Mask, exceeds, find, take
 from qc.checks.rules import Rule, declare
-from qc.checks.step_causes import Steps, cooled_by_rain, culprits, shared_by_neighbours, usual
+from qc.checks.step_causes import (
+    CLOCK_SLACK,
+    SPANS,
+    Steps,
+    cooled_by_rain,
+    shared_by_neighbours,
+    usual,
+)
+from qc.checks.step_shapes import Shapes
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.catalogue import VARIABLES
 from stations.flags import Flag
 from stations.periods import HOUR
 
-SPANS = (1, 2, 3, 6)
 HIGH_GROUND = 1000  # m
 TROPICS = 23.44  # degrees of latitude
-CLOCK_SLACK = 300  # seconds by which a logger's stamps may wander
 _ = np.nan
 Limits = tuple[float, float, float, float]
 
@@ -26,6 +32,7 @@ _WORDINGS = {
     "tide": _CHANGE + ". The usual change then is {usual:u}, and the limit beyond it {limit:u}.",
     "shared": _CHANGE + ", over the limit of {limit:u}, but its neighbours changed alike.",
     "rain": _CHANGE + ", over the limit of {limit:u}, but it rained.",
+    "lasting": _CHANGE + ", over the limit of {limit:u}, but it lasted, as weather does.",
 }
 
 
@@ -40,8 +47,8 @@ class StepRule:
 def _step_rule(
     code: str, what: str, variables: tuple[str, ...], low: Limits, high: Limits | None
 ) -> StepRule:
-    special = {"tide": "T3", "rain": "T1"}
-    wordings = {name: text for name, text in _WORDINGS.items() if special.get(name, code) == code}
+    special = {"tide": ["T3"], "rain": ["T1"], "lasting": ["T1", "T2"]}
+    wordings = {name: text for name, text in _WORDINGS.items() if code in special.get(name, [code])}
     rule = declare(code, 2, f"The {what} changes too fast.", variables, wordings)
     unit = VARIABLES[variables[0]].unit
     for hours in SPANS:
@@ -68,7 +75,8 @@ def has_steps(period: str) -> bool:
     return period in ("", "1h") or (period.endswith("min") and int(period[:-3]) < 60)
 
 
-def check_steps(values: Values, usable: Mask, verdict: Verdict) -> None:
+def check_steps(values: Values, usable: Mask, sound: Mask, verdict: Verdict) -> None:
+    """Only `sound` values, which level 1 does not doubt, show that a neighbour shared a step."""
     known = usable & ~np.isnan(values.value)
     rule_of = {variable: rule for rule in STEP_RULES for variable in rule.variables}
     for variable, period in values.measures():
@@ -77,7 +85,7 @@ def check_steps(values: Values, usable: Mask, verdict: Verdict) -> None:
             rule, rows = rule_of[variable], rows[known[rows]]
             steps = _large_steps(values, rows, rule, verdict)
             if len(steps.after):
-                _blame(values, known, (variable, period), rows, steps, rule.rule, verdict)
+                _blame(values, known, sound, (variable, period), rows, steps, rule.rule, verdict)
 
 
 def _large_steps(values: Values, rows: Integers, rule: StepRule, verdict: Verdict) -> Steps:
@@ -115,6 +123,7 @@ def _limits(
 def _blame(
     values: Values,
     known: Mask,
+    sound: Mask,
     measure: tuple[str, str],
     rows: Integers,
     steps: Steps,
@@ -124,8 +133,13 @@ def _blame(
     blamed, estimate = steps.after, np.full(len(steps.after), np.nan)
     wording = np.where(np.isnan(steps.tide), "step", "tide").astype(object)
     if values.profile.base == "default":
-        blamed, estimate = culprits(values, rows, steps)
-        wording[shared_by_neighbours(values, known, measure, steps)] = "shared"
+        shapes = Shapes(values, rows, steps)
+        blamed, estimate, _ = shapes.blame
+        if "lasting" in rule.wordings:
+            lasting = shapes.lasting()
+            blamed = np.where(lasting, steps.after, blamed)
+            wording[lasting], estimate[lasting] = "lasting", np.nan
+        wording[shared_by_neighbours(values, known & sound, measure, steps)] = "shared"
         if "rain" in rule.wordings:
             wording[cooled_by_rain(values, known, steps, blamed)] = "rain"
     for name in rule.wordings:
@@ -135,7 +149,7 @@ def _blame(
             rule,
             name,
             blamed[chosen],
-            Flag.PROBABLY_GOOD if name in ("shared", "rain") else None,
+            Flag.PROBABLY_GOOD if name in ("shared", "rain", "lasting") else None,
             estimate[chosen].round(1),
             before=values.value[before],
             before_at=values.time[before],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from math import inf, isnan
 
-from qc.checks import extremes, limits, past_weather, pressures, step_causes, steps
+from qc.checks import extremes, limits, past_weather, pressures, step_causes, step_shapes, steps
 from qc.checks.geography import NEAREST, NEAREST_KM
 from qc.checks.reports import REPORT_RULES, ReportRule
 from qc.checks.rules import NOTE_BY_DEFAULT, RULES, SEVERITY_NAMES, in_order, setting
@@ -155,10 +155,11 @@ def _steps() -> Iterator[str]:
     yield "### Steps"
     yield (
         "A value is compared with those of its series so many hours earlier by the clock, give or "
-        f"take {steps.CLOCK_SLACK // 60} minutes, and never across a move of the station. This "
-        "covers instants and means over an hour or less. A larger change than these is suspect."
+        f"take {step_causes.CLOCK_SLACK // 60} minutes, and never across a move of the station. "
+        "This covers instants and means over an hour or less. A larger change than these is "
+        "suspect."
     )
-    spans = (f"{hours} h" for hours in steps.SPANS)
+    spans = (f"{hours} h" for hours in step_causes.SPANS)
     yield table(("rule", "variable", "unit", "profile", "where", *spans), _step_rows())
     yield (
         "The tide is the median change at that hour of the day, within "
@@ -173,7 +174,15 @@ def _steps() -> Iterator[str]:
     )
     yield (
         "- It is a note if at least half of the neighbours that reported made at least half of "
-        f"the same step. The neighbours are the {NEAREST} nearest within {NEAREST_KM} km."
+        f"the same step. The neighbours are the {NEAREST} nearest within {NEAREST_KM} km, "
+        "without the values that level 1 doubts."
+    )
+    yield (
+        "- A step of temperature or dew point that lasts is a note: neither end is a spike, and "
+        "no step back lies within two values of it. A fall must end no more than "
+        f"{step_shapes.BEYOND_RECENT} K under the lowest value of the last "
+        f"{step_shapes.RECENT // DAY} days, and a rise no more than the limit over the usual "
+        "value at that hour. The newest value stays suspect until the next one comes."
     )
     yield (
         "- A drop of temperature with rain or a storm is a note. So is the return from that drop, "
