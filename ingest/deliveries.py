@@ -81,6 +81,7 @@ def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
     reader = reader_for(source)
     outcome.format = reader.NAME
     reading = reader.read(source)
+    outcome.format = reading.format or reader.NAME
     outcome.scheme, outcome.nil_reports = reading.scheme, reading.nil_reports
     outcome.problems, outcome.notices = list(reading.problems), list(reading.notices)
     store(reading, delivery, options, outcome)

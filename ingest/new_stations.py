@@ -4,22 +4,24 @@ from collections.abc import Iterable
 from datetime import time
 from typing import Any
 
+import numpy as np
 from django.db import connection
 
 from ingest.outcome import Outcome
 from ingest.readers.base import Options, Problem, StationRow
+from qc.checks.spatial.neighbours import Places, distance_km
 from stations import signals, values
 from stations.identity import find_stations
 from stations.models import Identifier, Network, Site, Station
 from stations.models.stations import RAIN_DAY_PRESETS
 
 _CREATING_STATIONS = 0x53544154  # An advisory lock.
+_SAME_PLACE_KM = 50  # Lists differ, and stations move.
 _POSITION = ("latitude", "longitude", "elevation")
 
 
 def store_stations(rows: list[StationRow], options: Options, outcome: Outcome) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATING_STATIONS])
+    _lock_creation()
     found = find_stations("", (row.code for row in rows))
     values.lock_stations(station.pk for station in found.values())
     known = {code.upper(): station for code, station in found.items()}
@@ -39,6 +41,63 @@ def store_stations(rows: list[StationRow], options: Options, outcome: Outcome) -
             f"Stations with no time zone were given UTC ({zoneless:,}). Change that in the admin "
             "before sending dates or local times for them."
         )
+
+
+def match_or_create(
+    rows: list[StationRow], scheme: str, options: Options, outcome: Outcome
+) -> None:
+    """Give each identifier of the scheme a station, from what the data's own headers say."""
+    aliases = Identifier.objects.filter(scheme=scheme)
+    for row in rows:
+        if aliases.filter(value=row.code).exists():
+            continue
+        _lock_creation()
+        station = find_stations(scheme, [row.code]).get(row.code) or _same_station(row, outcome)
+        if station is None:
+            station = _create(row, options.timezone or "UTC", outcome)
+            outcome.notices.append(
+                f"Station {row.code} was created, in the zone {station.timezone}. "
+                "Give it its name and elevation in the admin or a stations file."
+            )
+        else:
+            _adopt(station, row, outcome)
+        aliases.get_or_create(scheme=scheme, value=row.code, defaults={"station": station})
+
+
+def _same_station(row: StationRow, outcome: Outcome) -> Station | None:
+    """A code that merely equals the WMO number is of another scheme, if it is far away."""
+    station = find_stations("", [row.code]).get(row.code)
+    if station is not None or not row.wmo:
+        return station
+    station = find_stations("wmo", [row.wmo]).get(row.wmo)
+    if station is None or station.identifiers.exists() or not _is_far(station.latest_site, row):
+        return station
+    outcome.notices.append(f"Station {station} is too far from {row.code} to be the same.")
+    return None
+
+
+def _is_far(site: Site | None, row: StationRow) -> bool:
+    if site is None:
+        return False
+    position = (np.array([getattr(site, name), getattr(row, name)], float) for name in _POSITION)
+    return bool(distance_km(Places(np.arange(2), *position), 0, np.array([1]))[0] > _SAME_PLACE_KM)
+
+
+def _adopt(station: Station, row: StationRow, outcome: Outcome) -> None:
+    """It gets the WMO number too, since with an alias its code no longer stands for that."""
+    values.lock_stations([station.pk])
+    if (site := station.latest_site) and site.latitude is not None:
+        row = row._replace(latitude=None, longitude=None)
+    if find_stations("wmo", [row.wmo]).get(row.wmo, station) != station:
+        row = row._replace(wmo="")
+    _complete(station, row, outcome)
+    if station.code != row.code:
+        outcome.notices.append(f"{row.code} was taken to be station {station}.")
+
+
+def _lock_creation() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATING_STATIONS])
 
 
 def _create(row: StationRow, zone: str, outcome: Outcome) -> Station:

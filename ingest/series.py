@@ -11,14 +11,14 @@ _KEY = ["station_id", "variable", "period", "sensor"]
 
 
 def with_series(
-    rows: pd.DataFrame, stations: dict[int, Station]
+    rows: pd.DataFrame, stations: dict[int, Station], aloft: bool = False
 ) -> tuple[pd.DataFrame, dict[int, Series]]:
     groups = rows.groupby(_KEY, sort=False).ngroup().to_numpy()
     firsts = np.unique(groups, return_index=True)[1]
     wanted = list(rows[_KEY].iloc[firsts].itertuples(index=False, name=None))
     known = {
         (series.station_id, series.variable_id, series.period, series.sensor): series
-        for series in Series.objects.filter(station__in=list(stations), aloft=False)
+        for series in Series.objects.filter(station__in=list(stations), aloft=aloft)
     }
     statistics = dict(Variable.objects.values_list("code", "statistic"))
     begun = {
@@ -27,6 +27,7 @@ def with_series(
             variable_id=variable,
             period=period,
             sensor=sensor,
+            aloft=aloft,
             statistic=_statistic(statistics[variable], period),
             timezone=stations[station_id].timezone,
             day_end=day_end_of(stations[station_id], variable),

@@ -1,21 +1,27 @@
 """From a reader's tables to the record. Everything here runs in the delivery's transaction."""
 
+from collections import Counter
+
 import pandas as pd
 
 from forecasting.storing import store_forecasts
 from ingest import clocks
-from ingest.new_stations import store_stations
+from ingest.corrections import notice_levels_left
+from ingest.new_stations import match_or_create, store_stations
 from ingest.outcome import Outcome
 from ingest.readers.base import Clock, Options, Reading
 from ingest.series import with_series
 from qc import findings
+from qc.ascents import ascent_batches, check_ascents
 from qc.checking import check, windows_around
+from qc.loading import Windows
 from qc.profiles import profile_in_use
-from stations import bulk, signals, values
+from stations import ascents, bulk, signals, values
 from stations.identity import find_stations
-from stations.models import Delivery, Observation, Station
+from stations.merging import Merge, is_among
+from stations.models import Delivery, Observation, Series, Sounding, SoundingLevel, Station
 from stations.periods import DAY
-from stations.storing import settle
+from stations.storing import read_levels, settle, settle_levels
 
 _FUTURE = 2 * DAY  # Today's date ends up to this much after a file can arrive.
 
@@ -24,29 +30,38 @@ def store(reading: Reading, delivery: Delivery, options: Options, outcome: Outco
     if reading.stations:
         outcome.kind = "stations"
         store_stations(reading.stations, options, outcome)
+    if reading.described and len(reading.soundings):
+        match_or_create(reading.described, reading.scheme, options, outcome)
+    tables = (reading.observations, reading.soundings, reading.forecasts)
+    found = _known_stations([rows for rows in tables if len(rows)], outcome)
+    stations = {station.pk: station for station in found.values()}
+    values.lock_stations(stations)
     if len(reading.observations):
-        outcome.kind = "values"
-        rows, stations = _at_known_stations(reading.observations, outcome)
+        rows = _at_stations(reading.observations, found)
         _store_observations(rows, stations, delivery, options, outcome)
+    if len(reading.soundings):
+        _store_soundings(_at_stations(reading.soundings, found), stations, delivery, outcome)
     if len(reading.forecasts):
         outcome.kind = "forecasts"
-        rows, stations = _at_known_stations(reading.forecasts, outcome)
+        rows = _at_stations(reading.forecasts, found)
         _store_forecasts(rows, stations, delivery, options, outcome)
 
 
-def _at_known_stations(
-    rows: pd.DataFrame, outcome: Outcome
-) -> tuple[pd.DataFrame, dict[int, Station]]:
+def _known_stations(tables: list[pd.DataFrame], outcome: Outcome) -> dict[str, Station]:
     """Hold the rest: the delivery is read again once their stations exist."""
-    sizes = rows["station"].value_counts()
-    found = find_stations(outcome.scheme, sizes.index)
-    outcome.held = {str(name): int(size) for name, size in sizes.items() if name not in found}
+    sizes: Counter[str] = Counter()
+    for rows in tables:
+        sizes.update({str(name): size for name, size in rows["station"].value_counts().items()})
+    found = find_stations(outcome.scheme, sizes)
+    outcome.held = {name: size for name, size in sizes.items() if name not in found}
     outcome.fates["held"] += sum(outcome.held.values())
-    stations = {station.pk: station for station in found.values()}
-    values.lock_stations(stations)
+    return found
+
+
+def _at_stations(rows: pd.DataFrame, found: dict[str, Station]) -> pd.DataFrame:
     rows = rows[rows["station"].isin(list(found))]
     station_ids = rows["station"].map({name: station.pk for name, station in found.items()})
-    return rows.assign(station_id=station_ids.astype("int64")), stations
+    return rows.assign(station_id=station_ids.astype("int64"))
 
 
 def _store_observations(
@@ -66,26 +81,67 @@ def _store_observations(
     rows = clocks.dates_to_utc(rows, "time", is_date, days)
     _notice_future(rows, delivery, outcome)
 
-    rows = rows.assign(delivery_id=delivery.pk, approval=0)[[*values.KEY, *values.REPORTED]]
-    merge = settle(rows, delivery)
-    for series_id, time, value in merge.pending[[*values.KEY, "value"]].itertuples(index=False):
-        findings.queue_newcomer(series_id, bulk.to_datetime(time), value)
+    merge = settle(values, rows, delivery)
+    _account_for(merge, len(rows), outcome)
+    stretches, windows = _changed([merge.new, merge.replacing], series)
+    outcome.flags += check(windows, profile_in_use(), merge.new).new_flags
+    if stretches:
+        signals.values_stored.send(Observation, stretches=stretches)
+
+
+def _store_soundings(
+    rows: pd.DataFrame, stations: dict[int, Station], delivery: Delivery, outcome: Outcome
+) -> None:
+    if rows.empty:
+        return
+    rows, series = with_series(rows.assign(period="", sensor=""), stations, aloft=True)
+    _notice_future(rows, delivery, outcome)
+    launches = rows[["station_id", "time"]].drop_duplicates()
+    Sounding.objects.bulk_create(
+        (Sounding(station_id=pk, time=bulk.to_datetime(time)) for pk, time in launches.to_numpy()),
+        batch_size=5000,
+        ignore_conflicts=True,
+    )
+    outcome.notices.insert(
+        0, f"Ascents: {len(launches):,}. Their stations: {launches['station_id'].nunique():,}."
+    )
+    merge, with_new_roles = settle_levels(rows, delivery)
+    _account_for(merge, len(rows), outcome)
+    notice_levels_left(launches, series, outcome)
+
+    stretches, windows = _changed([merge.new, merge.replacing, with_new_roles], series)
+    profile = profile_in_use()
+    for batch in ascent_batches(windows):
+        check_ascents(batch, profile)
+    if len(merge.new):
+        stored = read_levels(merge.new, ["flag"])
+        outcome.flags.update(
+            stored["flag"][is_among(stored, merge.new, list(ascents.KEY))].tolist()
+        )
+    if stretches:
+        signals.values_stored.send(SoundingLevel, stretches=stretches)
+
+
+def _account_for(merge: Merge, size: int, outcome: Outcome) -> None:
+    for row in merge.pending.to_dict("records"):
+        time = bulk.to_datetime(row["time"])
+        findings.queue_newcomer(row["series_id"], time, row["value"], row.get("pressure"))
     fates = {
         "new": len(merge.new),
         "changed": len(merge.replacing),
         "set_aside": len(merge.outranked),
         "pending": len(merge.pending),
     }
-    outcome.fates.update(fates, repeated=len(rows) - sum(fates.values()))
+    outcome.fates.update(fates, repeated=size - sum(fates.values()))
 
-    arrived = pd.concat([merge.new[[*values.KEY]], merge.replacing[[*values.KEY]]])
-    stretches = values.stretches(arrived)
-    windows = windows_around(
+
+def _changed(
+    tables: list[pd.DataFrame], series: dict[int, Series]
+) -> tuple[list[signals.Stretch], Windows]:
+    stretches = values.stretches(pd.concat([rows[[*values.KEY]] for rows in tables]))
+    return stretches, windows_around(
         (series[pk].station_id, bulk.to_seconds(end)) for pk, *ends in stretches for end in ends
     )
-    outcome.flags = check(windows, profile_in_use(), merge.new).new_flags
-    if stretches:
-        signals.values_stored.send(Observation, stretches=stretches)
 
 
 def _notice_future(rows: pd.DataFrame, delivery: Delivery, outcome: Outcome) -> None:

@@ -9,7 +9,10 @@ from stations import bulk, values
 from stations.models import SoundingLevel
 
 KEY = values.KEY | {"pressure": "float8"}
-COLUMNS = KEY | {"roles": "int2"} | values.COLUMNS
+REPORTED = values.REPORTED | {"precedence": "int2"}
+RANK = ["precedence", *values.RANK]
+ROLES = {"roles": "int2"}
+COLUMNS = KEY | ROLES | REPORTED | values.COLUMNS
 _TABLE = SoundingLevel._meta.db_table
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from stations.flags import is_missing
 
-KEY = ["series_id", "time"]
 _CONTENT = ["value", "qualifiers"]
-_RANK = ["revision", "delivery_id", "line"]
+_ARRIVAL = ["delivery_id", "line"]
 
 
 @dataclass(frozen=True)
@@ -23,29 +22,36 @@ class Merge:
 
 
 def merge(
-    incoming: pd.DataFrame, stored: pd.DataFrame, set_aside: pd.DataFrame, unread: int
+    incoming: pd.DataFrame,
+    stored: pd.DataFrame,
+    set_aside: pd.DataFrame,
+    unread: int,
+    key: list[str],
+    rank: list[str],
 ) -> Merge:
-    """A value beats none, then a marked correction wins, then the later delivery and line.
+    """A value beats none, then the columns of `rank` decide, then the later delivery and line.
 
     Rank does not depend on when a delivery is read, so reading one again changes nothing.
     `set_aside` is the history, with `was_queued` for what a reviewer has been asked about.
     `unread` is the latest earlier delivery that is not fully stored yet, or 0.
     """
+    order = [*rank, *_ARRIVAL]
     rows = incoming.assign(present=_is_present(incoming))
-    rows = rows.sort_values([*KEY, "present", *_RANK], ignore_index=True)
-    is_last = (rows[KEY] != rows[KEY].shift(-1)).any(axis=1)
+    rows = rows.sort_values([*key, "present", *order], ignore_index=True)
+    is_last = (rows[key] != rows[key].shift(-1)).any(axis=1)
     best, others = rows[is_last], rows[~is_last]
 
-    is_known = is_among(best, stored, KEY)
+    is_known = is_among(best, stored, key)
     contested = best[is_known].reset_index(drop=True)
-    standing = contested[KEY].merge(stored, on=KEY)
+    standing = contested[key].merge(stored, on=key)
+    outranks = _outranks(contested, standing, order)
     differs = contested["present"] & ~_same(contested, standing)
-    wins = differs & (~_is_present(standing) | _outranks(contested, standing))
+    wins = differs & (~_is_present(standing) | outranks)
     replaces = wins & ~standing["reviewed"]
     # A repeat is written only if its rank could matter, since rewriting rows is slow.
-    matters = (contested[["revision", "approval"]] > standing[["revision", "approval"]]).any(axis=1)
+    matters = (contested[[*rank, "approval"]] > standing[[*rank, "approval"]]).any(axis=1)
     matters |= standing["delivery_id"] <= unread
-    confirms = contested["present"] & ~differs & _outranks(contested, standing) & matters
+    confirms = contested["present"] & ~differs & outranks & matters
 
     now_standing = pd.concat([best[~is_known], contested[replaces], standing[~replaces]])
     pending = contested[wins & ~replaces]
@@ -55,14 +61,14 @@ def merge(
     )
     pending = pending[~was_asked_for]
     for equal in (now_standing, pending):
-        losers = losers[~is_among(losers, equal, [*KEY, *_CONTENT])]
+        losers = losers[~is_among(losers, equal, [*key, *_CONTENT])]
     return Merge(
         new=best[~is_known],
         replacing=contested[replaces],
         replaced=standing[replaces & _is_present(standing)],
         confirming=contested[confirms],
-        pending=_unseen(pending, set_aside[set_aside["was_queued"]]),
-        outranked=_unseen(losers, set_aside),
+        pending=_unseen(pending, set_aside[set_aside["was_queued"]], key),
+        outranked=_unseen(losers, set_aside, key),
     )
 
 
@@ -75,9 +81,9 @@ def _same(one: pd.DataFrame, other: pd.DataFrame) -> pd.Series:
     return equal & (one["qualifiers"] == other["qualifiers"])
 
 
-def _outranks(one: pd.DataFrame, other: pd.DataFrame) -> np.ndarray:
+def _outranks(one: pd.DataFrame, other: pd.DataFrame, order: list[str]) -> np.ndarray:
     higher = np.zeros(len(one), bool)
-    for name in reversed(_RANK):
+    for name in reversed(order):
         higher = np.where(one[name] == other[name], higher, one[name] > other[name])
     return higher
 
@@ -90,7 +96,7 @@ def is_among(rows: pd.DataFrame, table: pd.DataFrame, columns: list[str]) -> np.
     return (found["_merge"] == "both").to_numpy()
 
 
-def _unseen(rows: pd.DataFrame, set_aside: pd.DataFrame) -> pd.DataFrame:
-    identity = [*KEY, *_CONTENT, "revision"]
+def _unseen(rows: pd.DataFrame, set_aside: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    identity = [*key, *_CONTENT, "revision"]
     rows = rows.drop_duplicates(identity, keep="last")
     return rows[~is_among(rows, set_aside, identity)]

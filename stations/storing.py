@@ -1,29 +1,48 @@
 """Settling a delivery's values against the record, so that nothing reported is lost."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
 import pandas as pd
 from django.db.models import Max
+from numpy.typing import ArrayLike
 
-from stations import bulk, values
+from stations import ascents, bulk, values
+from stations.flags import LevelRole
 from stations.merging import Merge, merge
 from stations.models import Coverage, Delivery, SetAsideValue
 
-_SET_ASIDE = values.KEY | values.REPORTED | {"state": "int2"}
+_SET_ASIDE = values.REPORTED | {"state": "int2"}
 
 
-def settle(rows: pd.DataFrame, delivery: Delivery) -> Merge:
+class Table(Protocol):
+    """The module `stations.values`, or `stations.ascents`."""
+
+    KEY: dict[str, str]
+    REPORTED: dict[str, str]
+    RANK: list[str]
+
+    def read(
+        self, series_ids: ArrayLike, first: ArrayLike, last: ArrayLike, columns: Sequence[str]
+    ) -> pd.DataFrame: ...
+
+    def update(self, rows: pd.DataFrame, types: bulk.Types) -> None: ...
+
+
+def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     """Apply replacements and keep the losers. The new rows are left to be checked and inserted.
 
     The rows' stations must be locked.
     """
-    spans = rows.groupby("series_id")["time"].agg(["min", "max"])
-    stored = values.read(
-        spans.index, spans["min"], spans["max"], [*values.REPORTED, *values.DECIDED]
-    )
-    outcome = merge(rows, stored, _already_set_aside(spans), _latest_unread(delivery))
-    values.update(pd.concat([outcome.replacing, outcome.confirming]), values.REPORTED)
-    _set_aside(outcome.replaced, SetAsideValue.State.REPLACED)
-    _set_aside(outcome.outranked, SetAsideValue.State.OUTRANKED)
-    _set_aside(outcome.pending, SetAsideValue.State.PENDING)
+    rows = rows.assign(delivery_id=delivery.pk, approval=0)[[*table.KEY, *table.REPORTED]]
+    spans = _spans(rows)
+    stored = table.read(spans.index, spans["min"], spans["max"], [*table.REPORTED, *values.DECIDED])
+    history = _already_set_aside(table, spans)
+    outcome = merge(rows, stored, history, _latest_unread(delivery), list(table.KEY), table.RANK)
+    table.update(pd.concat([outcome.replacing, outcome.confirming]), table.REPORTED)
+    _set_aside(table, outcome.replaced, SetAsideValue.State.REPLACED)
+    _set_aside(table, outcome.outranked, SetAsideValue.State.OUTRANKED)
+    _set_aside(table, outcome.pending, SetAsideValue.State.PENDING)
     Coverage.objects.bulk_create(
         (Coverage(delivery=delivery, **stretch._asdict()) for stretch in values.stretches(rows)),
         batch_size=5000,
@@ -32,16 +51,44 @@ def settle(rows: pd.DataFrame, delivery: Delivery) -> Merge:
     return outcome
 
 
+def read_levels(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """The stored levels of these rows' series, over the times that the rows span."""
+    spans = _spans(rows)
+    return ascents.read(spans.index, spans["min"], spans["max"], columns)
+
+
+def settle_levels(rows: pd.DataFrame, delivery: Delivery) -> tuple[Merge, pd.DataFrame]:
+    """Settle soundings and insert the new rows. Also gives the stored rows that gained a role.
+
+    A value has every role that any report gave it, whichever report's number stands.
+    """
+    key = list(ascents.KEY)
+    outcome = settle(ascents, rows, delivery)
+    bits = pd.DataFrame({role.value: rows["roles"] & role.value for role in LevelRole})
+    roles = bits.groupby([rows[name] for name in key]).max().sum(axis=1).rename("given")
+    stored = read_levels(rows, ["roles"]).join(roles, on=key, how="inner")
+    stored["given"] |= stored["roles"]
+    gained = stored[stored["given"] != stored["roles"]].assign(roles=lambda each: each["given"])
+    ascents.update(gained, ascents.ROLES)
+    ascents.insert(outcome.new.join(roles.rename("roles"), on=key))
+    return outcome, gained
+
+
+def _spans(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby("series_id")["time"].agg(["min", "max"])
+
+
 def _latest_unread(delivery: Delivery) -> int:
     unread = (Delivery.State.WAITING, Delivery.State.HELD, Delivery.State.FAILED)
     earlier = Delivery.objects.filter(state__in=unread, pk__lt=delivery.pk)
     return earlier.aggregate(latest=Max("pk", default=0))["latest"]
 
 
-def _already_set_aside(spans: pd.DataFrame) -> pd.DataFrame:
+def _already_set_aside(table: Table, spans: pd.DataFrame) -> pd.DataFrame:
+    types = table.KEY | _SET_ASIDE
     rows = bulk.unpack(
-        _SET_ASIDE,
-        f"""SELECT string_agg({bulk.packed(_SET_ASIDE)}, '') FROM {SetAsideValue._meta.db_table}
+        types,
+        f"""SELECT string_agg({bulk.packed(types)}, '') FROM {SetAsideValue._meta.db_table}
             WHERE series_id = ANY(%s::int4[])
             AND time BETWEEN to_timestamp(%s) AND to_timestamp(%s) GROUP BY series_id""",
         [spans.index.tolist(), int(spans["min"].min()), int(spans["max"].max())],
@@ -50,5 +97,7 @@ def _already_set_aside(spans: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(was_queued=rows["state"].isin(queued))
 
 
-def _set_aside(rows: pd.DataFrame, state: SetAsideValue.State) -> None:
-    bulk.copy_in(SetAsideValue._meta.db_table, _SET_ASIDE, rows.assign(state=state.value))
+def _set_aside(table: Table, rows: pd.DataFrame, state: SetAsideValue.State) -> None:
+    bulk.copy_in(
+        SetAsideValue._meta.db_table, table.KEY | _SET_ASIDE, rows.assign(state=state.value)
+    )

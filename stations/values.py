@@ -19,6 +19,7 @@ REPORTED = {
     "approval": "int2",
     "revision": "int2",
 }
+RANK = ["revision"]  # What makes one report of a value win over a later one.
 FLAGS = {"qc1": "int2", "qc2": "int2", "qc3": "int2", "flag": "int2"}
 VERDICT = FLAGS | {"isolated": "bool"}
 DECIDED = {"corrected": "float8", "reviewed": "bool"}

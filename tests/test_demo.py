@@ -16,7 +16,7 @@ from aforo.demo.files import files
 from aforo.demo.scenario import DAYS, invent
 from aforo.demo.weather import local_hours, simulate, vapour_pressure
 from ingest.readers.base import Options, Source
-from ingest.readers.synop import read as read_synop
+from ingest.readers.coded_reports import read as read_synop
 from stations.models import Delivery, Station
 
 NOW = datetime(2024, 3, 10, 15, 20, tzinfo=UTC)

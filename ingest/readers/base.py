@@ -76,6 +76,36 @@ def observation_table(values: Iterable[Value] = ()) -> pd.DataFrame:
     return pd.DataFrame(list(values), columns=Value._fields).astype(types)
 
 
+class Precedence(IntEnum):
+    """Of two values that one ascent gives for one pressure, the higher stands. Stored numbers."""
+
+    SIGNIFICANT_LEVEL = 0  # TEMP's parts B and D
+    MARKED_LEVEL = 1  # the surface, a tropopause or a maximum wind, as in parts A and C
+    STANDARD_LEVEL = 2
+
+
+class LevelValue(NamedTuple):
+    """One row of the common table of soundings, in the variable's own unit. Times are UTC."""
+
+    line: int
+    station: str
+    time: int
+    pressure: float  # hPa
+    variable: str
+    value: float
+    roles: int
+    precedence: int
+    qualifiers: int = 0
+    revision: int = 0
+
+
+def sounding_table(values: Iterable[LevelValue] = ()) -> pd.DataFrame:
+    whole_numbers = ("line", "time", "roles", "precedence", "qualifiers", "revision")
+    types: dict[str, Any] = dict.fromkeys(whole_numbers, "int64")
+    types |= {"pressure": "float64", "value": "float64"}
+    return pd.DataFrame(list(values), columns=LevelValue._fields).astype(types)
+
+
 class StationRow(NamedTuple):
     line: int
     code: str
@@ -95,8 +125,11 @@ class Reading:
 
     scheme: str = ""  # of the station identifiers, such as "wmo"; empty for Aforo's codes
     stations: list[StationRow] = field(default_factory=list)
+    described: list[StationRow] = field(default_factory=list)  # by the data's own headers
     observations: pd.DataFrame = field(default_factory=observation_table)
+    soundings: pd.DataFrame = field(default_factory=sounding_table)
     forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)  # about the whole file
     nil_reports: int = 0
+    format: str = ""  # where it says more than the reader's NAME

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ingest.readers import forecasts_csv, observations_csv, stations_csv, synop
+from ingest.readers import coded_reports, forecasts_csv, igra, observations_csv, stations_csv
 from ingest.readers.base import Reading, RefusedError, Source
 
 
@@ -15,7 +15,7 @@ class Reader(Protocol):
 
 
 # The first that recognises a file reads it.
-READERS: tuple[Reader, ...] = (forecasts_csv, observations_csv, stations_csv, synop)
+READERS: tuple[Reader, ...] = (forecasts_csv, observations_csv, stations_csv, igra, coded_reports)
 
 
 def reader_for(source: Source) -> Reader:
@@ -25,6 +25,6 @@ def reader_for(source: Source) -> Reader:
     first_line = source.text[:5000].strip().partition("\n")[0][:80]
     raise RefusedError(
         f'The format is not recognised: the file begins "{first_line}". Aforo reads SYNOP reports '
-        "(AAXX), and CSV whose header names its columns, such as station,time,variable,value or "
-        "station,name,latitude,longitude,elevation,timezone."
+        "(AAXX), TEMP reports (TTAA), IGRA 2 soundings, and CSV whose header names its columns, "
+        "such as station,time,variable,value or station,name,latitude,longitude,elevation,timezone."
     )

@@ -127,6 +127,10 @@ class Migration(migrations.Migration):
                     "roles",
                     models.SmallIntegerField(db_default=0, verbose_name="roles of the level"),
                 ),
+                (
+                    "precedence",
+                    models.SmallIntegerField(db_default=0, verbose_name="precedence of its part"),
+                ),
             ],
             options={
                 "abstract": False,

@@ -31,6 +31,7 @@ class SoundingLevel(CheckedValue):
     time = models.DateTimeField(_("nominal time"))
     pressure = models.FloatField(_("pressure (hPa)"))
     roles = models.SmallIntegerField(_("roles of the level"), db_default=0)
+    precedence = models.SmallIntegerField(_("precedence of its part"), db_default=0)
 
     def __str__(self) -> str:
         return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC, {self.pressure:g} hPa"

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pandas as pd
 import pytest
 
-from ingest.readers import synop
+from ingest.readers import coded_reports
 from ingest.readers.base import Clock, Options, RefusedError, Source
 from stations.catalogue import VARIABLES
 from stations.codes import meaning
@@ -25,7 +25,7 @@ def source(text, month="2024-03", name="reports.txt"):
 
 
 def read(text, **how):
-    return synop.read(source(text, **how))
+    return coded_reports.read(source(text, **how))
 
 
 def report(groups, opening="15001"):
@@ -304,9 +304,11 @@ def test_an_endless_report_is_rejected():
 
 
 def test_recognition():
-    assert synop.recognises(source(BULLETINS))
-    assert synop.recognises(source(f"aaxx 15001 {FULL}"))
-    assert not synop.recognises(source("station,time,variable,value\nAAXX,2024-03-01,stage,1"))
+    assert coded_reports.recognises(source(BULLETINS))
+    assert coded_reports.recognises(source(f"aaxx 15001 {FULL}"))
+    assert not coded_reports.recognises(
+        source("station,time,variable,value\nAAXX,2024-03-01,stage,1")
+    )
 
 
 def on_days(days, station="80001"):

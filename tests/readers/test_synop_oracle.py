@@ -8,7 +8,7 @@ import pytest
 from pymetdecoder import DecodeError
 from pymetdecoder.synop import SYNOP
 
-from ingest.readers import synop
+from ingest.readers import coded_reports
 from ingest.readers.base import Options, Source
 from tests.realdata import DATA, needs_real_data
 
@@ -33,7 +33,9 @@ PLACES = {
 
 
 def read(text, month="", name="reports.txt"):
-    return synop.read(Source(name, text, datetime(2025, 6, 1, tzinfo=UTC), Options(month=month)))
+    return coded_reports.read(
+        Source(name, text, datetime(2025, 6, 1, tzinfo=UTC), Options(month=month))
+    )
 
 
 def their_reading(line):

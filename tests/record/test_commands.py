@@ -1,7 +1,9 @@
 """`aforo ingest` and `aforo export`."""
 
 import gzip
+import io
 import json
+import zipfile
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -18,12 +20,20 @@ def stations(db):
     add_stations("A", "B")
 
 
+def zipped(*names):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name in names:
+            archive.writestr(name, hourly([1]))
+    return content.getvalue()
+
+
 BAD_FILES = {
+    "cut zip": (zipped("a.csv")[:-30], "cut short", "again"),
     "empty": (b"", "is empty", "saved or downloaded"),
     "blank": (b"\xef\xbb\xbf \r\n", "is empty", "saved or downloaded"),
     "picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "is a picture", "Send a CSV"),
     "binary": (bytes(range(256)) * 4, "not text", "Send a CSV"),
-    "workbook": (b"PK\x03\x04" + bytes(30), "workbook", "as CSV"),
+    "workbook": (zipped("xl/workbook.xml", "xl/styles.xml"), "workbook", "as CSV"),
     "cut gzip": (gzip.compress(hourly([1] * 99).encode())[:-20], "cut short", "again"),
     "prose": (b"Dear colleagues,\nthe data follows.\n", "not recognised", "station,time"),
     "header alone": (HEADER, "no data", "exported in full"),

@@ -22,7 +22,7 @@ Result = tuple[str, int | None, Outcome]  # name, delivery id, outcome
 
 
 class Command(AforoCommand):
-    help = "Store and check files of stations, observations, SYNOP reports or forecasts."
+    help = "Store and check files of stations, observations, SYNOP reports, soundings or forecasts."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="*", metavar="FILE", type=Path)
@@ -37,7 +37,7 @@ class Command(AforoCommand):
             "--month",
             default="",
             metavar="YYYY-MM",
-            help="of SYNOP reports, which give only the day",
+            help="of SYNOP and TEMP reports, which give only the day",
         )
         add("--station", default="", metavar="CODE", help="for a table with no station column")
         add(

@@ -1,24 +1,16 @@
-"""Frames, dates and decodes a file's reports, and gathers them in the common table."""
+"""Decodes a file's reports, and gathers them in the common table."""
 
-import re
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ingest.readers.base import Clock, Problem, Reading, Source, Value, observation_table
-from ingest.readers.synop.dating import date_reports
+from ingest.readers.base import Clock, Problem, Reading, Value, observation_table
+from ingest.readers.bulletins import Report
 from ingest.readers.synop.decoding import decode
 from ingest.readers.synop.elements import Decoded, GarbledError
-from ingest.readers.synop.reports import Report, find_reports
 from stations.periods import DAY
-
-NAME = "synop"
-_OPENING = re.compile(
-    r"(?<![A-Z])AAXX\s*\d{4}|^[^\w\n]*S[MIN][A-Z]{2}\d\d\s+[A-Z]{4}\s+\d{6}", re.I | re.M
-)
-_SNIFFED_CHARACTERS = 65_536
 
 
 class _Accepted(NamedTuple):
@@ -27,23 +19,10 @@ class _Accepted(NamedTuple):
     decoded: Decoded
 
 
-def recognises(source: Source) -> bool:
-    return bool(_OPENING.search(source.text, 0, _SNIFFED_CHARACTERS))
-
-
-def read(source: Source) -> Reading:
-    reading = Reading(scheme="wmo")
-    found = find_reports(source, reading.problems)
-    reports = [report for report in found if not report.is_nil]
-    reading.nil_reports = len(found) - len(reports)
-    times = date_reports(reports, source, reading.notices)
-
+def read_reports(dated: list[tuple[Report, int]], reading: Reading) -> None:
     decode_once = cache(_decode_or_explain)  # archives repeat most of their reports
     accepted = []
-    for report, time in zip(reports, times, strict=True):
-        if isinstance(time, str):
-            reading.problems.append(Problem(report.line, time, report.text))
-            continue
+    for report, time in dated:
         decoded = decode_once(report.groups, report.bulletin.date_group)
         if isinstance(decoded, str):
             reading.problems.append(Problem(report.line, decoded, report.text))
@@ -53,10 +32,8 @@ def read(source: Source) -> Reading:
             reason = "; ".join(faults)
             reading.problems.append(Problem(report.line, reason, report.text, rejected=False))
 
-    reading.problems.sort(key=lambda problem: problem.line)
     reading.notices += _routine_mends(accepted)
     reading.observations = _table(accepted)
-    return reading
 
 
 def _decode_or_explain(groups: tuple[str, ...], date_group: str) -> Decoded | str:

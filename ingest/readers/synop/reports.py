@@ -5,28 +5,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from ingest.readers.base import Problem, Source
-from ingest.readers.synop.bulletins import Bulletin, find_bulletins
+from ingest.readers.bulletins import Bulletin, Report
 from ingest.readers.synop.groups import MARKERS, is_group, is_station, opens_report, separate
 
 _EARLY_END = re.compile(r"=\s*(?=333\s)")
-
-
-class Report(NamedTuple):
-    line: int
-    bulletin: Bulletin
-    groups: tuple[str, ...]  # from the station number on
-    run_together: bool
-    faults: tuple[str, ...]
-
-    @property
-    def is_nil(self) -> bool:
-        return len(self.groups) <= 2 and self.groups[-1] == "NIL"
-
-    @property
-    def text(self) -> str:
-        opening = ("AAXX", self.bulletin.date_group) if self.bulletin.has_opening else ()
-        return " ".join((*opening, *self.groups))
 
 
 class _Word(NamedTuple):
@@ -44,10 +26,10 @@ class _Draft:
     faults: tuple[str, ...] = ()
 
 
-def find_reports(source: Source, problems: list[Problem]) -> list[Report]:
+def find_reports(bulletins: list[Bulletin]) -> list[Report]:
     cut_once = cache(_cut)
     reports = []
-    for bulletin in find_bulletins(source.text, source.name, problems):
+    for bulletin in bulletins:
         numbers, lines = zip(*bulletin.lines, strict=True)
         reports += [
             Report(numbers[d.line_index], bulletin, tuple(d.groups), d.run_together, d.faults)

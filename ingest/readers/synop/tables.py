@@ -47,13 +47,13 @@ _STANDARD_LEVELS = {
     "8": ("850hPa", 1457),
 }
 
-_KNOT = 1852 / 3600
+KNOT = 1852 / 3600
 # Table 1855: m/s in one unit of speed, and the qualifiers
 _WIND_UNITS: dict[str, Quantity] = {
     "0": (1, Qualifier.ESTIMATED.value),
     "1": (1, 0),
-    "3": (_KNOT, Qualifier.ESTIMATED.value),
-    "4": (_KNOT, 0),
+    "3": (KNOT, Qualifier.ESTIMATED.value),
+    "4": (KNOT, 0),
 }
 
 

@@ -8,8 +8,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from ingest.readers.base import RefusedError, Source
-from ingest.readers.synop.bulletins import Bulletin
-from ingest.readers.synop.reports import Report
+from ingest.readers.bulletins import Bulletin, Report
 from stations.periods import HOUR
 
 Month = int  # 12 × year + month − 1, so that neighbours differ by one
@@ -42,26 +41,26 @@ def _given_month(text: str) -> Month | None:
 
 def _opening_fault(bulletin: Bulletin) -> str:
     group = bulletin.date_group
-    if not bulletin.has_opening:
-        return "no AAXX line gives this report's day and hour"
-    if not _DATE_GROUP.fullmatch(group):
-        return f"{group} after AAXX is not a day, an hour and a wind indicator"
+    if not bulletin.code:
+        return "no AAXX line, nor TTAA or the like, gives this report's day and hour"
+    if not _DATE_GROUP.fullmatch(bulletin.day_and_hour + group[4:]):
+        return f"{group} after {bulletin.code} is not a day, an hour and a wind indicator"
     return ""
 
 
 def _date(reports: list[Report], name: str, given: Month | None, notices: list[str]) -> list[Dated]:
     if unlike := sum(_differs_from_heading(report.bulletin) for report in reports):
         notices.append(
-            "Reports whose AAXX line and bulletin heading differ in day or hour, "
-            f"dated by the AAXX line: {unlike:,}."
+            "Reports whose bulletin heading gives another day or hour, "
+            f"dated by their own AAXX line or date group: {unlike:,}."
         )
     own = _own_dates(reports, name)
     stated = {_month_of(time) for time in own if isinstance(time, int)}
     if given is None:
         if all(time is None for time in own):
             raise RefusedError(
-                "SYNOP reports carry only the day and hour, and neither this file nor its name "
-                f"gives a full date. {_REMEDY}"
+                "SYNOP and TEMP reports carry only the day and hour, and neither this file nor its "
+                f"name gives a full date. {_REMEDY}"
             )
         undated = "the line has no full date, unlike others in the file: give --month YYYY-MM"
         return [undated if time is None else time for time in own]
@@ -76,12 +75,12 @@ def _date(reports: list[Report], name: str, given: Month | None, notices: list[s
         if given not in stated:
             own = [None] * len(reports)
     rest = [report for report, time in zip(reports, own, strict=True) if time is None]
-    times = map(_time, _months(rest, given, notices), (r.bulletin.date_group for r in rest))
+    times = map(_time, _months(rest, given, notices), (r.bulletin.day_and_hour for r in rest))
     return [next(times) if time is None else time for time in own]
 
 
 def _differs_from_heading(bulletin: Bulletin) -> bool:
-    return bool(bulletin.heading_time) and bulletin.heading_time[:4] != bulletin.date_group[:4]
+    return bool(bulletin.heading_time) and bulletin.heading_time[:4] != bulletin.day_and_hour
 
 
 def _own_dates(reports: list[Report], file_name: str) -> list[Dated | None]:
@@ -89,10 +88,12 @@ def _own_dates(reports: list[Report], file_name: str) -> list[Dated | None]:
     sent = _stamp_time(named[1]) if named else None
     times: list[Dated | None] = []
     for report in reports:
-        stamp, group = report.bulletin.stamp, report.bulletin.date_group
+        bulletin = report.bulletin
+        stamp, group = bulletin.stamp, bulletin.day_and_hour
         if stamp:
             time = _close_to(_stamp_time(stamp), group)
-            times.append(f"the date {stamp} disagrees with AAXX {group}" if time is None else time)
+            fault = f"the date {stamp} disagrees with {bulletin.code} {bulletin.date_group}"
+            times.append(fault if time is None else time)
         else:
             times.append(None if sent is None else _last_before(sent, group))
     return times
@@ -106,25 +107,25 @@ def _stamp_time(stamp: str) -> int | None:
     return int(moment.timestamp()) if _MONTH.fullmatch(f"{moment:%Y-%m}") else None
 
 
-def _close_to(moment: int | None, date_group: str) -> int | None:
+def _close_to(moment: int | None, day_and_hour: str) -> int | None:
     """Reports are made, and often sent, some minutes before their nominal hour."""
     if moment is None:
         return None
     for month in (_month_of(moment), _month_of(moment + HOUR)):
-        time = _time(month, date_group)
+        time = _time(month, day_and_hour)
         if isinstance(time, int) and abs(time - moment) < HOUR:
             return time
     return None
 
 
-def _last_before(sent: int, date_group: str) -> Dated:
-    is_later_day = int(date_group[:2]) > datetime.fromtimestamp(sent, UTC).day
-    return _close_to(sent, date_group) or _time(_month_of(sent) - is_later_day, date_group)
+def _last_before(sent: int, day_and_hour: str) -> Dated:
+    is_later_day = int(day_and_hour[:2]) > datetime.fromtimestamp(sent, UTC).day
+    return _close_to(sent, day_and_hour) or _time(_month_of(sent) - is_later_day, day_and_hour)
 
 
 def _months(reports: list[Report], given: Month, notices: list[str]) -> list[Month]:
     """The given month for all, unless the reports plainly run on over a month's end."""
-    days = [int(report.bulletin.date_group[:2]) for report in reports]
+    days = [int(report.bulletin.day_and_hour[:2]) for report in reports]
     steps = [(a - b > _HALF_MONTH) - (b - a > _HALF_MONTH) for a, b in pairwise(days)]
     if not any(steps):
         return [given] * len(reports)
@@ -191,8 +192,8 @@ def _moved_notices(reports: list[Report], months: list[Month], given: Month) -> 
 
 
 @lru_cache(maxsize=4096)
-def _time(month: Month, date_group: str) -> Dated:
-    day, hour = int(date_group[:2]), int(date_group[2:4])
+def _time(month: Month, day_and_hour: str) -> Dated:
+    day, hour = int(day_and_hour[:2]), int(day_and_hour[2:4])
     if day > _length(month):
         return f"{_label(month)} has no day {day}"
     return int(datetime(month // 12, month % 12 + 1, day, hour, tzinfo=UTC).timestamp())

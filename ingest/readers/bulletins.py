@@ -1,15 +1,18 @@
-"""Cuts a file into bulletins: the text that follows each AAXX, and what its envelope said."""
+"""Cuts a file into bulletins: the text after each AAXX or TTAA, and what its envelope said."""
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ingest.readers.base import Problem
 
 _ENVELOPE = re.compile(
     r"(?P<heading>\b[A-Z]{4}(?:\d\d)?\s+[A-Z]{4}\s+(?P<heading_time>\d{6})\b"
     r"(?:\s+(?:CC(?P<correction>[A-Z])|(?P<unlettered>COR)|(?!NIL)[A-Z]{3})\b)?)"
-    r"|(?P<land>(?:^(?P<stamp>\d{12})\s+|^\d{5},(?P<columns>\d{4}(?:,\d\d){4}),)?AAXX)"
-    r"|(?P<other_code>\b(?:BBXX|OOXX|(?:TT|PP)(?:AA|BB|CC|DD)|METAR|SPECI|TAF|CLIMAT)\b)"
+    r"|(?:^(?P<stamp>\d{12})\s+|^\d{5},(?P<columns>\d{4}(?:,\d\d){4}),"
+    r"|^(?P<station>\d{5})\s+(?=[TP]{2}[A-D]{2}\s+(?:\S{5}\s+)?(?P=station)))?"
+    r"(?P<code>AAXX|(?<![A-Z])(?:TT|PP)(?:AA|BB|CC|DD)(?![A-Z]))"
+    r"|(?P<other_code>\b(?:BBXX|OOXX|(?:UU|XX|II|QQ|EE)(?:AA|BB|CC|DD)|METAR|SPECI|TAF|CLIMAT)\b)"
     r"|(?P<boundary>N{0,4}ZCZC(?:\s+\d{1,5}$)?|NNNN|[\x01\x03])",
     re.ASCII,
 )
@@ -23,13 +26,49 @@ _ONLY_FIGURES = re.compile(r"[0-9/ =]*")
 
 @dataclass
 class Bulletin:
-    has_opening: bool = False  # whether AAXX was seen
-    date_group: str = ""  # YYGGiw
+    code: str = ""  # AAXX, TTAA and so on; empty if none was seen
+    date_group: str = ""  # YYGG and an indicator
     stamp: str = ""  # YYYYMMDDHHMM, from a listing
     heading_time: str = ""  # YYGGgg
     revision: int = 0
     is_other_code: bool = False
     lines: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def is_temp(self) -> bool:
+        return self.code.startswith("TT")
+
+    @property
+    def is_pilot(self) -> bool:
+        return self.code.startswith("PP")
+
+    @property
+    def adds_fifty(self) -> bool:
+        """TEMP adds 50 to the day to say that its winds are in knots."""
+        return self.is_temp and self.date_group[:1] in tuple("5678")
+
+    @property
+    def day_and_hour(self) -> str:
+        """YYGG."""
+        group = self.date_group
+        return f"{int(group[0]) - 5}{group[1:4]}" if self.adds_fifty else group[:4]
+
+
+class Report(NamedTuple):
+    line: int
+    bulletin: Bulletin
+    groups: tuple[str, ...]  # from the station number on
+    run_together: bool
+    faults: tuple[str, ...]
+    group_lines: tuple[int, ...] = ()  # in TEMP, whose reports run over many lines
+
+    @property
+    def is_nil(self) -> bool:
+        return len(self.groups) <= 2 and self.groups[-1] == "NIL"
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, (self.bulletin.code, self.bulletin.date_group, *self.groups)))
 
 
 def find_bulletins(text: str, file_name: str, problems: list[Problem]) -> list[Bulletin]:
@@ -58,19 +97,19 @@ class _Framer:
             self._take_text(number, line[start : match.start()].strip())
             self._open(match, number, line)
             start = match.end()
-        if not start and _DAMAGED_OPENING.match(line):
+        if not start and not self.bulletins[-1].is_temp and _DAMAGED_OPENING.match(line):
             self._continue_envelope(Bulletin())
         self._take_text(number, line[start:].strip())
 
     def _open(self, match: re.Match[str], number: int, line: str) -> None:
-        if match["land"]:
+        if match["code"]:
             stamp = match["stamp"] or (match["columns"] or "").replace(",", "")
-            self._continue_envelope(Bulletin(has_opening=True, stamp=stamp))
+            self._continue_envelope(Bulletin(match["code"], stamp=stamp))
         elif match["heading"]:
             revision = _revision("A" if match["unlettered"] else match["correction"])
             self.bulletins.append(Bulletin(heading_time=match["heading_time"], revision=revision))
         elif match["other_code"]:
-            reason = f"{match[0]} is not a land station's SYNOP, so its reports were skipped"
+            reason = f"{match[0]} is not SYNOP or TEMP from land, so its reports were skipped"
             self.problems.append(Problem(number, reason, line))
             self._continue_envelope(Bulletin(is_other_code=True))
         else:
@@ -85,12 +124,12 @@ class _Framer:
         bulletin = self.bulletins[-1]
         if not text or bulletin.is_other_code:
             return
-        if not bulletin.has_opening and _SEQUENCE_NUMBER.fullmatch(text):
+        if not bulletin.code and _SEQUENCE_NUMBER.fullmatch(text):
             return
         if not _HAS_DATA.search(text):
             self.problems.append(Problem(number, "the text is not part of a report", text))
             return
-        if bulletin.has_opening and not bulletin.date_group and not text.startswith("NIL"):
+        if bulletin.code == "AAXX" and not bulletin.date_group and not text.startswith("NIL"):
             word = text.split(maxsplit=1)[0]
             bulletin.date_group = word[:5] if len(word) % 5 == 0 else word
             text = text[len(bulletin.date_group) :].lstrip()

@@ -1,0 +1,171 @@
+"""Tells which level each group belongs to.
+
+Temperatures and winds are known only by their place after a level's first group, and any of them
+can look like such a group, or like a section's marker: 21212 is also 21.2 °C. So this finds the
+way through the report that leaves the least unexplained, and trusts a level's groups only if the
+next level begins where it should.
+"""
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from ingest.readers.synop.groups import is_group
+from ingest.readers.temp.heads import (
+    STANDARD_LEVELS,
+    START,
+    WIND_MARKER,
+    Head,
+    Section,
+    head_of,
+    levels_between,
+)
+
+# Costs, against 2 for a group that is skipped or lacking.
+_GROUP, _LEVEL_ABSENT, _MARKER_LOST = 2, 1, 9
+_LONGEST_GAP = 40  # groups; a few lines of a bulletin
+
+
+class Placed(NamedTuple):
+    head: Head
+    position: int
+    body: tuple[str, ...]  # the groups after the head; none if they are uncertain
+
+
+class Fault(NamedTuple):
+    position: int
+    reason: str
+
+
+class _Step(NamedTuple):
+    head: Head
+    position: int
+    before: "_Step | None"
+
+
+def place(groups: tuple[str, ...], part: str, indicator: str, faults: list[Fault]) -> list[Placed]:
+    """`groups` are those after the station number, and `indicator` is the date group's last."""
+    path = _cheapest_path(groups, part, indicator)
+    end = _Step(Head(Section.REGIONAL, ()), len(groups), None)
+    placed = []
+    for step, following in pairwise([*path, end]):
+        body = groups[step.position + 1 : following.position]
+        if _loses_marker(step.head, following.head):
+            if len(body) != 2:
+                reason = "the levels start again with no 21212, so the rest was left out"
+                faults.append(Fault(following.position, reason))
+                break
+            faults.append(Fault(following.position - 1, f"{body[1]} was read as 21212"))
+            body = body[:1]
+        elif step.head.section <= Section.WINDS:
+            body = _certain(step, body, following.head, part, faults)
+        elif step.head.section < Section.REGIONAL and len(body) > max(step.head.sizes):
+            _leave_out(body[max(step.head.sizes) :], step.position, faults)
+        placed.append(Placed(step.head, step.position, body))
+    return placed[1:]
+
+
+def _cheapest_path(groups: tuple[str, ...], part: str, indicator: str) -> list[_Step]:
+    """Dijkstra's search, over the last head and the group that is tried as the next."""
+    order = count()
+    queue = [(0, 0, next(order), _Step(START, -1, None))]
+    seen = set()
+    while True:
+        cost, backwards, _, step = heappop(queue)
+        position = -backwards  # Of equal costs the furthest goes first: a sound report is one pass.
+        if position >= len(groups):
+            break
+        if (state := (position, step.position, step.head)) not in seen:
+            seen.add(state)
+            for extra, onward, taken in _moves(groups, part, indicator, step, position):
+                heappush(queue, (cost + extra, -onward, next(order), taken))
+    path = [step]
+    while before := path[-1].before:
+        path.append(before)
+    return path[::-1]
+
+
+def _moves(
+    groups: tuple[str, ...], part: str, indicator: str, step: _Step, position: int
+) -> Iterator[tuple[int, int, _Step]]:
+    """Each as its cost, the next position to try, and the last head then."""
+    size, left = position - step.position - 1, len(groups) - position
+    head = head_of(groups[position], part, indicator, step.head)
+    if head and head.section == Section.REGIONAL:
+        is_in_place = size in step.head.sizes
+        yield 0 if is_in_place else left, len(groups), _Step(head, position, step)
+        if is_in_place:
+            return
+    elif head:
+        cost = _LEVEL_ABSENT * _absent(step.head, head, part)
+        cost = _MARKER_LOST if _loses_marker(step.head, head) else cost
+        taken = _Step(head, position, step)
+        for each in range(min(max(head.sizes) + 1, left)):
+            yield cost + _GROUP * max(min(head.sizes) - each, 0), position + 1 + each, taken
+    if size < _LONGEST_GAP:
+        yield _GROUP, position + 1, step
+    else:
+        yield _GROUP * left, len(groups), step
+
+
+def _loses_marker(last: Head, head: Head) -> bool:
+    return (last.section, head.section) == (Section.TEMPERATURES, Section.WINDS) and (
+        head != WIND_MARKER
+    )
+
+
+def _absent(last: Head, head: Head, part: str) -> int:
+    if head.section != Section.STANDARD:
+        return levels_between(last, head)
+    top = last.pressure if last.section == Section.STANDARD else None
+    return sum((head.pressure or 0) < p < (top or 2000) for p in STANDARD_LEVELS[part].values())
+
+
+def _certain(
+    step: _Step, body: tuple[str, ...], following: Head, part: str, faults: list[Fault]
+) -> tuple[str, ...]:
+    head, size = step.head, max(step.head.sizes)
+    if head.section == Section.MAXIMUM_WIND and size == 2 and len(body) > 1:
+        size = 2 if body[1][0] in "4/" or not is_group(body[1]) else 1  # The shear is optional.
+    elif len(body) in head.sizes and not levels_between(head, following):
+        return body
+    elif head.section == Section.STANDARD and (size, len(body)) == (1, 2):
+        if body[1] != "/////":
+            faults.append(Fault(step.position, f"{body[1]} was read as a wind, though Id has none"))
+        return body
+    extra = body[size:]
+    if not extra and len(body) == size and head.number is None:
+        return body
+    if not size or (extra and _is_whole_levels(head, extra, following, part)):
+        _leave_out(extra, step.position + 1 + size, faults)
+        return body[:size]
+    where = f"at {head.pressure:g} hPa" if head.pressure else "of a level"
+    if body:
+        reason = f"groups {where} are lacking or in excess, so {_quoted(body)} left out"
+    else:
+        reason = f"the groups {where} are lacking"
+    faults.append(Fault(step.position, reason))
+    return ()
+
+
+def _is_whole_levels(head: Head, extra: tuple[str, ...], following: Head, part: str) -> bool:
+    """Whether the excess is just what levels, or a section, with a garbled first group take up."""
+    absent = _absent(head, following, part)
+    if head.number is not None:
+        if following.number is not None:
+            return len(extra) == 2 * absent
+        return len(extra) in (2, 3) or not is_group(extra[0])
+    if following.section == Section.STANDARD:
+        return len(extra) in (absent * (1 + size) for size in (*head.sizes, *following.sizes))
+    return len(extra) > 1 or not is_group(extra[0]) or extra[0][2:] == "999"
+
+
+def _leave_out(groups: tuple[str, ...], position: int, faults: list[Fault]) -> None:
+    if groups:
+        faults.append(Fault(position, f"{_quoted(groups)} left out, for want of a level"))
+
+
+def _quoted(groups: tuple[str, ...]) -> str:
+    shown = " ".join(groups[:6]) + (f" and {len(groups) - 6} more" if len(groups) > 6 else "")
+    return f"{shown} {'was' if len(groups) == 1 else 'were'}"
