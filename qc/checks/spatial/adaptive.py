@@ -11,10 +11,14 @@ from qc.checks.spatial.persistence import BESIDE, adjacent_rows, shared_part, sp
 from qc.checks.spatial.robust import UPPER_QUARTILE, row_median, shrink
 from qc.checks.spatial.settings import SpatialSettings
 from qc.checks.spatial.timeline import running_quantile, same_hour_quantiles
+from stations.periods import DAY
 
 # How many misses the nominal error, and the error learned over all hours, are worth.
 NOMINAL_WEIGHT = 6.0
-ALL_HOURS_WEIGHT = 30.0
+ALL_HOURS_WEIGHT = 60.0
+FEW_MISSES = 6.0
+# How many misses the learned error is worth against those of a spell, and the most that one counts.
+LEARNED_WEIGHT, LARGEST_SQUARE = 4.0, 6.0
 
 
 @dataclass(frozen=True)
@@ -39,17 +43,46 @@ def unrest(group: Group, field: Interpolation) -> Floats:
     return np.sqrt(1 + scatter**2)
 
 
+def _size_and_count(
+    time: Integers, ratio: Floats, settings: SpatialSettings
+) -> tuple[Floats, Integers]:
+    count, quartile = running_quantile(time, np.abs(ratio), settings.miss_days, 0.75)
+    return shrink(quartile / UPPER_QUARTILE, count, 1.0, NOMINAL_WEIGHT), count
+
+
 def usual_size(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
     """The standard deviation of misses over their nominal error, from their upper quartile."""
-    count, quartile = running_quantile(time, np.abs(ratio), settings.miss_days, 0.75)
-    return shrink(quartile / UPPER_QUARTILE, count, 1.0, NOMINAL_WEIGHT)
+    return _size_and_count(time, ratio, settings)[0]
 
 
 def usual_size_by_hour(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
-    """The same for each row's own hour of the day, drawn towards that of all hours."""
+    """The same for each row's own hour of the day, drawn towards that of all hours.
+
+    As with Student's t, it is widened when it was learned from few misses.
+    """
     count, (quartile,) = same_hour_quantiles(time, np.abs(ratio), time, settings.miss_days, 0.75)
-    overall = usual_size(time, ratio, settings)
-    return shrink(quartile / UPPER_QUARTILE, count, overall, ALL_HOURS_WEIGHT)
+    overall, total = _size_and_count(time, ratio, settings)
+    size = shrink(quartile / UPPER_QUARTILE, count, overall, ALL_HOURS_WEIGHT)
+    return size * (1 + FEW_MISSES / (total + 2 * NOMINAL_WEIGHT))
+
+
+def spell(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
+    """The factor by which the other misses of these few days widen or narrow an error.
+
+    Unsettled weather comes in spells. The factor is the fourth root of the misses' mean square,
+    which goes half of the way, because they are few.
+    """
+    known = ~np.isnan(ratio)
+    # Sums of whole numbers are exact, so the result does not depend on where the table begins.
+    square = np.rint(1000 * np.minimum(np.nan_to_num(ratio) ** 2, LARGEST_SQUARE))
+    first = np.searchsorted(time, time - settings.spell_days * DAY)
+    end = np.searchsorted(time, time + settings.spell_days * DAY, "right")
+
+    def of_others(amount: np.ndarray) -> Floats:
+        running = np.append(0.0, np.cumsum(amount))
+        return running[end] - running[first] - amount
+
+    return ((of_others(square) / 1000 + LEARNED_WEIGHT) / (of_others(known) + LEARNED_WEIGHT)) ** 0.25
 
 
 def refine(
@@ -71,7 +104,9 @@ def refine(
     adjacent = adjacent_rows(own.time, usable & ~spike & (own.accepted | ~doubted), settings)
     shared, relative = shared_part(own.time, residual, adjacent, settings)
     estimate = estimate + shared
-    return Refined(estimate, error * relative, _leeway(own, estimate, adjacent, settings))
+    error = error * relative
+    error *= spell(own.time, np.where(usable, (own.value - estimate) / error, np.nan), settings)
+    return Refined(estimate, error, _leeway(own, estimate, adjacent, settings))
 
 
 def _leeway(own: Record, estimate: Floats, adjacent: Integers, settings: SpatialSettings) -> Floats:
