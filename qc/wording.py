@@ -8,6 +8,7 @@ from typing import Any
 import qc.checks.aloft
 import qc.checks.levels  # noqa: F401  Importing the checks declares their rules.
 from qc.checks.rules import RULES, declare
+from qc.checks.slips import SLIPS
 from stations.catalogue import VARIABLES
 from stations.codes import meaning
 
@@ -49,6 +50,8 @@ def describe(rule: str, wording: str, numbers: Mapping[str, Any], unit: str) -> 
         sentence = _Sentence(unit).format(RULES[rule].wordings[wording], **numbers)
     except KeyError:  # A finding outlives the release that worded it.
         return ", ".join(f"{name} {number}" for name, number in numbers.items())
+    if slip := SLIPS.get(numbers.get("slip", "")):
+        sentence += f" It may be a slip for {quantity(numbers['meant'], unit)}: {slip}."
     inputs = [
         f"{VARIABLES[name].label} {quantity(number, VARIABLES[name].unit, name)}"
         for name, number in numbers.items()

@@ -1,134 +1,232 @@
-"""Level 3 on the installation's series."""
+"""Level 3 on the installation's series: rules S1 to S3."""
+
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from qc.checks.arrays import Integers, Mask
-from qc.checks.rules import ByProfile, declare, setting
-from qc.checks.spatial import (
-    DEFAULT_TEMPERATURE,
-    IDEAM_TEMPERATURE,
-    SpatialFailure,
-    SpatialSettings,
-    check_spatial,
-)
-from qc.checks.step_causes import with_rain
-from qc.checks.steps import has_steps
+from qc.checks.fields import FIELDS, settings_for, spatial_reach
+from qc.checks.local_weather import local_causes
+from qc.checks.rules import declare
+from qc.checks.spatial import Limits, SpatialResult, SpatialSettings, check_spatial
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
+from qc.checks.winds import as_vector, direction_rows, speed_and_direction
 from stations.flags import Flag
-from stations.periods import DAY, HOUR, period_seconds
 
-_TEMPERATURE = ByProfile(ideam=IDEAM_TEMPERATURE, default=DEFAULT_TEMPERATURE)
-SETTINGS = dict.fromkeys(
-    ("air_temperature", "air_temperature_max", "air_temperature_min"), _TEMPERATURE
-)
-SHOWER_COOLING, SHOWER_LASTS = 6, 2 * HOUR  # K, seconds
+SETTINGS = FIELDS
+__all__ = ["SETTINGS", "check_neighbours", "settings_for", "spatial_reach"]
 
 _MISS = "{value:u} is {miss:u} from the {expected:u} that "
 _TOLERANCE = " The tolerance is {tolerance:u}."
-_USED = _TOLERANCE + " Neighbours: {neighbours}."
-_RULES = {
-    "S1": declare(
-        "S1",
-        3,
-        "The value is far from its first guess.",
-        SETTINGS,
-        {
-            "history": _MISS + "is usual here at this hour." + _TOLERANCE,
-            "elevation": _MISS + "its neighbours suggest for this elevation." + _USED,
-        },
-    ),
-    "S2": declare(
-        "S2",
-        3,
-        "The value disagrees with most of its buddies.",
-        SETTINGS,
-        {"neighbours": _MISS + "its closest neighbours suggest." + _USED},
-    ),
-    "S3": declare(
-        "S3",
-        3,
-        "The value is far from its interpolation.",
-        SETTINGS,
-        {"neighbours": _MISS + "interpolation gives." + _USED},
-    ),
+_WIND = "A wind of {speed} m/s from {direction}° is {miss} m/s from the {expected_speed} m/s from "
+_WIND += "{expected_direction}° that "
+_WIND_TOLERANCE = " The tolerance is {tolerance} m/s."
+
+
+def _wordings(**clauses: str) -> dict[str, str]:
+    """Each clause as a sentence for one number, and for a wind where a wind can fail so."""
+    wordings = {}
+    for name, clause in clauses.items():
+        used = "" if name in ("history", "forecast") else " Neighbours: {neighbours}."
+        wordings[name] = _MISS + clause + _TOLERANCE + used
+        if name not in ("forecast", "haze"):
+            wordings[f"wind_{name}"] = _WIND + clause + _WIND_TOLERANCE + used
+    return wordings
+
+
+_LOCAL = {
+    "rain": "was expected, but it had just rained here.",
+    "haze": "was expected, but fog, haze and rain are often local.",
 }
-for _code in ("S2", "S3"):
-    declare(
-        _code,
-        3,
-        "",
-        (),
-        {"rain": _MISS + "was expected, but it had just rained here." + _TOLERANCE},
+FIRST_GUESS = declare(
+    "S1",
+    3,
+    "The value is far from its first guess.",
+    FIELDS,
+    _wordings(
+        forecast="was forecast.",
+        history="is usual here at this hour.",
+        elevation="its neighbours suggest for this elevation.",
     )
-
-
-def settings_for(variable: str, period: str, profile: str) -> SpatialSettings | None:
-    """None where level 3 does not apply: it judges values of a day or less."""
-    if variable not in SETTINGS or period_seconds(period) > DAY:
-        return None
-    chosen: SpatialSettings = setting(SETTINGS[variable], profile)
-    return chosen.for_period(period_seconds(period))
-
-
-def spatial_reach(profile: str) -> int:
-    """Seconds either side of a value within which other values can change its level 3."""
-    return max(setting(s, profile).for_period(DAY).reach for s in SETTINGS.values())
+    | {"haze": _MISS + _LOCAL["haze"] + _TOLERANCE},
+)
+BUDDIES = declare(
+    "S2",
+    3,
+    "The value disagrees with most of its buddies.",
+    FIELDS,
+    _wordings(neighbours="its closest neighbours suggest.", **_LOCAL),
+)
+INTERPOLATION = declare(
+    "S3",
+    3,
+    "The value is far from what its neighbours interpolate to.",
+    FIELDS,
+    _wordings(neighbours="interpolation gives.", **_LOCAL),
+)
+_RULES = {rule.code: rule for rule in (FIRST_GUESS, BUDDIES, INTERPOLATION)}
+_LEAST = "the least tolerance, in the variable's unit (for visibility, as the log of a ratio)"
+_THRESHOLDS = Limits(
+    FIRST_GUESS.threshold("note", "L for a note, in spreads from the first guess"),
+    FIRST_GUESS.threshold("suspect", "L for suspect"),
+    FIRST_GUESS.threshold("wrong", "L for wrong"),
+    BUDDIES.threshold("limit", "how far a pair may differ, in standard deviations"),
+    BUDDIES.threshold("least", _LEAST, in_own_unit=True),
+    INTERPOLATION.threshold("limit", "A, in standard errors of the estimate"),
+    INTERPOLATION.threshold("least", _LEAST, in_own_unit=True),
+)
 
 
 def check_neighbours(
     values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdict: Verdict
 ) -> Mask:
     """Says which values were judged without any neighbour."""
-    profile, isolated = values.profile.base, np.zeros(len(values), bool)
+    isolated = np.zeros(len(values), bool)
+    if not any(map(verdict.runs, _RULES.values())):
+        return isolated
     for variable, period in values.measures():
-        settings = settings_for(variable, period, profile)
-        if settings is None:
+        settings = settings_for(variable, period, values.profile.base)
+        if settings is None or variable == "wind_direction":
             continue
         rows = values.rows(variable, period, neighbours=True)
         rows = rows[~np.isnan(values.value[rows])]
-        if not wanted[rows].any():
-            continue
-        measure = values.geography.measure(variable, period)
-        result = check_spatial(
-            measure.places,
-            measure.place_of(values.series[rows], values.site[rows]),
-            values.time[rows],
-            values.value[rows],
-            trusted[rows],
-            settings,
-            wanted=wanted[rows],
-            accepted=values.decision[rows] == Flag.GOOD,
-        )
-        verdict.checked(_RULES["S1"], rows[result.flag > 0])
-        isolated[rows] = result.isolated & wanted[rows]
-        codes = values.geography.series["code"].to_numpy()[measure.series]
-        showers = np.zeros(len(result.failures), bool)
-        if (profile, variable) == ("default", "air_temperature") and has_steps(period):
-            showers = _are_showers(values, usable, rows, result.failures)
-        for failure, is_shower in zip(result.failures, showers, strict=True):
-            row, expected = rows[[failure.row]], round(failure.estimate, 1)
-            verdict.fail(
-                _RULES[failure.rule],
-                "rain" if is_shower else failure.basis,
-                row,
-                Flag.PROBABLY_GOOD if is_shower else failure.flag,
-                expected,
-                value=values.value[row],
-                expected=expected,
-                miss=abs(values.value[row] - expected),
-                tolerance=round(failure.tolerance, 1),
-                neighbours=", ".join(dict.fromkeys(codes[list(failure.neighbours)])),
-            )
+        comparison = _Comparison(values, variable, period, settings, usable, verdict, isolated)
+        is_wanted = wanted[rows]
+        if variable == "wind_speed":
+            directions = direction_rows(values, rows, period, usable)
+            paired = directions >= 0
+            comparison.of_winds(rows[paired], directions[paired], trusted, wanted)
+            is_wanted &= ~paired  # A speed with no direction is compared with other speeds.
+        comparison.of_numbers(rows, trusted[rows], is_wanted)
     return isolated
 
 
-def _are_showers(
-    values: Values, usable: Mask, rows: Integers, failures: list[SpatialFailure]
-) -> Mask:
-    """Whether each failure is of a value no colder than the station's own rain can make it."""
-    failed = rows[[failure.row for failure in failures]]
-    cooling = np.array([failure.estimate for failure in failures]) - values.value[failed]
-    rained = with_rain(values, usable, failed, values.time[failed] - SHOWER_LASTS)
-    by_neighbours = np.array([failure.rule != "S1" for failure in failures], bool)
-    return by_neighbours & rained & (cooling > 0) & (cooling <= SHOWER_COOLING)
+@dataclass(frozen=True)
+class _Comparison:
+    """One variable over one period, at all the stations."""
+
+    values: Values
+    variable: str
+    period: str
+    settings: SpatialSettings
+    usable: Mask
+    verdict: Verdict
+    isolated: Mask
+
+    def of_numbers(self, rows: Integers, trusted: Mask, wanted: Mask) -> None:
+        if not wanted.any():
+            return
+        values, field = self.values, FIELDS[self.variable]
+        height = values.of_site("barometer", rows)
+        numbers = field.scale.forward(values.value[rows], height)
+        result = self._judge(rows, numbers, trusted, wanted)
+        self._note_judged(rows, result, wanted)
+        if not result.failures:
+            return
+        found = self._table(result)
+        at, estimate = found["row"].to_numpy(), found["estimate"].to_numpy()
+        edge = estimate + np.sign(numbers[at] - estimate) * found["tolerance"].to_numpy()
+        centre, edge = (field.scale.back(each, height[at]) for each in (estimate, edge))
+        expected = np.clip(centre, *field.bounds).round(field.decimals)
+        value = values.value[rows[at]]
+        numbers_shown = pd.DataFrame(
+            {
+                "estimate": expected,
+                "value": value,
+                "expected": expected,
+                "miss": abs(value - expected),
+                "tolerance": abs(edge - centre).round(field.decimals),
+            }
+        )
+        self._fail(rows[at], found, value - expected, "", numbers_shown)
+
+    def of_winds(self, speeds: Integers, directions: Integers, trusted: Mask, wanted: Mask) -> None:
+        """u and v share a flag, and so do the speed and the direction that they come from."""
+        either = wanted[speeds] | wanted[directions]
+        if not either.any():
+            return
+        speed, direction = self.values.value[speeds], self.values.value[directions]
+        wind = as_vector(speed, direction)
+        result = self._judge(speeds, wind, trusted[speeds] & trusted[directions], either)
+        has_direction = ~np.isnan(direction)
+        self._note_judged(speeds, result, either)
+        self._note_judged(directions, result, either & has_direction)
+        if not result.failures:
+            return
+        found = self._table(result)
+        at, estimate = found["row"].to_numpy(), found["estimate"].to_numpy()
+        expected_speed, expected_direction = speed_and_direction(estimate)
+        shown = pd.DataFrame(
+            {
+                "speed": speed[at],
+                "direction": np.nan_to_num(direction[at]),
+                "miss": abs(wind[at] - estimate).round(1),
+                "expected_speed": expected_speed.round(1),
+                "expected_direction": expected_direction.round(),
+                "tolerance": found["tolerance"].round(1),
+            }
+        )
+        miss = shown["miss"].to_numpy()
+        self._fail(speeds[at], found, miss, "wind_", shown.assign(estimate=shown["expected_speed"]))
+        keep = has_direction[at]
+        shown = shown.assign(estimate=shown["expected_direction"])[keep]
+        self._fail(directions[at][keep], found[keep], miss[keep], "wind_", shown)
+
+    def _judge(
+        self, rows: Integers, numbers: NDArray, trusted: Mask, wanted: Mask
+    ) -> SpatialResult:
+        values, built_in = self.values, self.settings.limits()
+        measure = values.geography.measure(self.variable, self.period)
+        forecast = None
+        if values.forecast is not None and values.forecast_spread is not None:
+            forecast = values.forecast[rows], values.forecast_spread[rows]
+        limits = (values.threshold(t, rows, n) for t, n in zip(_THRESHOLDS, built_in, strict=True))
+        return check_spatial(
+            measure.places,
+            measure.place_of(values.series[rows], values.site[rows]),
+            values.time[rows],
+            numbers,
+            trusted,
+            self.settings,
+            wanted=wanted,
+            accepted=trusted & (values.decision[rows] == Flag.GOOD),
+            limits=Limits(*limits),
+            forecast=forecast,
+        )
+
+    def _note_judged(self, rows: Integers, result: SpatialResult, wanted: Mask) -> None:
+        for code, judged in result.judged.items():
+            self.verdict.checked(_RULES[code], rows[judged & wanted])
+        self.isolated[rows[wanted]] = result.isolated[wanted]
+
+    def _table(self, result: SpatialResult) -> pd.DataFrame:
+        measure = self.values.geography.measure(self.variable, self.period)
+        codes = self.values.geography.series["code"].to_numpy()[measure.series]
+        found = pd.DataFrame(map(vars, result.failures))
+        names = [", ".join(dict.fromkeys(codes[list(used)])) for used in found["neighbours"]]
+        return found.assign(neighbours=names)
+
+    def _fail(
+        self, rows: Integers, found: pd.DataFrame, miss: NDArray, kind: str, shown: pd.DataFrame
+    ) -> None:
+        cause = np.full(len(rows), "")
+        if self.settings.adaptive:
+            cause = local_causes(self.values, self.usable, self.variable, self.period, rows, miss)
+            cause[(cause == "rain") & (found["rule"] == "S1")] = ""
+        outcome = found.assign(
+            wording=np.where(cause == "", found["basis"], cause),
+            flag=np.where(cause == "", found["flag"], Flag.PROBABLY_GOOD),
+        )
+        for at in outcome.groupby(["rule", "wording"]).indices.values():
+            code, wording = outcome[["rule", "wording"]].to_numpy()[at[0]]
+            self.verdict.fail(
+                _RULES[code],
+                kind + wording,
+                rows[at],
+                outcome["flag"].to_numpy()[at],
+                neighbours=outcome["neighbours"].to_numpy()[at],
+                **{name: shown[name].to_numpy()[at] for name in shown.columns},
+            )

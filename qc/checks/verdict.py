@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from qc.checks.arrays import Flags, Integers, Mask
 from qc.checks.profiles import SEVERITY
 from qc.checks.rules import OFF, Rule, setting
+from qc.checks.slips import likely_slip
 from qc.checks.values import Values
+from stations.catalogue import VARIABLES
 from stations.flags import Flag
 
 
@@ -33,6 +35,7 @@ class Verdict:
     def __init__(self, values: Values) -> None:
         self.flags: Flags = np.zeros(len(values), np.int16)
         self._values = values
+        self._variables = values.geography.series["variable"].to_numpy()
         self._batches: list[tuple[Rule, str, Integers, dict[str, NDArray[Any]]]] = []
         self._judged: dict[str, list[Integers]] = {}
 
@@ -96,8 +99,19 @@ class Verdict:
                 flag, estimate = numbers.pop("flag"), numbers.pop("estimate")
                 known = worst.get((row, rule.code))
                 if known is None or flag > known.flag:
+                    numbers |= self._slip(row, flag, estimate, numbers.get("tolerance"))
                     worst[row, rule.code] = Failure(row, rule, flag, wording, numbers, estimate)
         return iter(worst.values())
+
+    def _slip(
+        self, row: int, flag: int, estimate: float | None, tolerance: float | None
+    ) -> dict[str, Any]:
+        if flag < Flag.SUSPECT or estimate is None or tolerance is None:
+            return {}
+        variable = VARIABLES.get(self._variables[self._values.series[row]])
+        value, unit = float(self._values.value[row]), variable.unit if variable else ""
+        slip = likely_slip(value, estimate, tolerance, unit)
+        return {"slip": slip.kind, "meant": slip.meant} if slip else {}
 
     def judged(self, wanted: Mask) -> Iterator[tuple[str, int]]:
         """For each rule, how many of the wanted values it passed or failed."""

@@ -71,6 +71,7 @@ class Record:
 
     def __init__(self, timezone="UTC", **site):
         self.timezone, self.sites, self.rows, self.decisions = timezone, [], [], {}
+        self.forecasts = {}  # (station, variable, hour): the forecast and its spread
         self.site("A", **site)
 
     def site(self, station, latitude=5, longitude=-74, elevation=100, **more):
@@ -126,6 +127,8 @@ class Record:
         columns = ["station", "start", "stop", "latitude", "longitude", "elevation", "barometer"]
         station, variable, _, _, seconds, hour, number, bits = zip(*rows, strict=True)
         decided = [self.decisions.get(key, 0) for key in zip(station, variable, hour, strict=True)]
+        keys = zip(station, variable, hour, strict=True)
+        forecast, spread = np.array([self.forecasts.get(key, (np.nan, np.nan)) for key in keys]).T
         return Values(
             profile,
             Geography(series, pd.DataFrame(self.sites, columns=columns)),
@@ -136,6 +139,8 @@ class Record:
             decision=np.array(decided, np.int16),
             own=np.array(station) == "A",
             earlier_flag=np.zeros(len(rows), np.int16),
+            forecast=forecast,
+            forecast_spread=spread,
         )
 
 

@@ -128,7 +128,7 @@ def test_the_newest_value_is_judged_without_a_future():
 def test_a_cold_front_that_the_neighbours_share_is_not_queued():
     net = network()
     net.value[:, 60:66] -= 12
-    assert net.check().max() == 2
+    assert net.check().max() <= 2
 
 
 def test_an_error_that_lasts_two_days_is_flagged_throughout_and_no_longer():

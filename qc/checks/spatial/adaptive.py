@@ -82,7 +82,9 @@ def spell(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
         running = np.append(0.0, np.cumsum(amount))
         return running[end] - running[first] - amount
 
-    return ((of_others(square) / 1000 + LEARNED_WEIGHT) / (of_others(known) + LEARNED_WEIGHT)) ** 0.25
+    return (
+        (of_others(square) / 1000 + LEARNED_WEIGHT) / (of_others(known) + LEARNED_WEIGHT)
+    ) ** 0.25
 
 
 def refine(

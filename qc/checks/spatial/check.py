@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from qc.checks.arrays import Floats, Integers, Mask, find
 from qc.checks.spatial.first_guess import from_history
-from qc.checks.spatial.groups import Record, gather
+from qc.checks.spatial.groups import Record, Witnesses, gather
 from qc.checks.spatial.neighbours import Places, candidates
 from qc.checks.spatial.results import Expectation, Rule, SpatialFailure, SpatialResult, grade
 from qc.checks.spatial.rules import Case, expectations
@@ -56,12 +56,15 @@ def check_spatial(
 
     judged = {rule: np.zeros(len(time), bool) for rule in get_args(Rule)}
     result = SpatialResult(np.zeros(len(time), np.int8), wanted.copy(), [], judged)
+    witnesses = [Witnesses(each, settings) for each in records if each]
     for target, ring in rings.items():
         rows = records[0][target].row
         guess, spread = _of_rows(forecast or (np.nan, np.nan), rows, len(time))
         own_limits = Limits(*_of_rows(limits or settings.limits(), rows, len(time)))
-        groups = [(each[target], gather(places, target, ring, each, settings)) for each in records]
-        cases = [Case(own, group, guess, spread, own_limits, settings) for own, group in groups]
+        cases = []
+        for of_part, others in zip(records, witnesses, strict=True):
+            group = gather(places, target, of_part[target], ring, others, settings)
+            cases.append(Case(of_part[target], group, guess, spread, own_limits, settings))
         for expected in zip(*map(expectations, cases), strict=True):
             flag = grade([case.own.value for case in cases], expected) * wanted[rows]
             _add(result, rows, flag, expected, ring)
@@ -91,6 +94,8 @@ def _add(
     expected: Sequence[Expectation],
     ring: Integers,
 ) -> None:
+    if not flag.any():
+        return
     first = expected[0]
     used = np.logical_or.reduce([each.used for each in expected])
     result.flag[rows] = np.maximum(result.flag[rows], flag)

@@ -1,15 +1,15 @@
 """Line up a place's values with those of its neighbours at the same times."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask
+from qc.checks.arrays import Floats, Integers, Mask, find, timeline
 from qc.checks.spatial.first_guess import from_elevation, steadied
 from qc.checks.spatial.interpolation import covariance
 from qc.checks.spatial.neighbours import Places, correlation, distance_km
 from qc.checks.spatial.settings import SpatialSettings
-from qc.checks.spatial.timeline import closest
 
 
 @dataclass(frozen=True)
@@ -46,15 +46,32 @@ class Group:
     latitude: float
 
 
+class Witnesses:
+    """Every place's trusted values on one axis. The columns end in a blank, for index −1."""
+
+    def __init__(self, records: dict[int, Record], settings: SpatialSettings) -> None:
+        ordered = sorted(records.items())
+
+        def column(of: Callable[[int, Record], np.ndarray], *blank: list[float]) -> np.ndarray:
+            return np.concatenate([*(of(place, r)[r.trusted] for place, r in ordered), *blank])
+
+        self.axis = column(lambda place, r: timeline(place, r.time))
+        self.value = column(lambda _, r: r.value, [np.nan])
+        self.deviation = column(
+            lambda _, r: (r.value - r.guess) / steadied(r.spread, settings), [np.nan]
+        )
+        self.accepted = column(lambda _, r: r.accepted, [False])
+
+
 def gather(
     places: Places,
     target: int,
+    own: Record,
     others: Integers,
-    records: dict[int, Record],
+    witnesses: Witnesses,
     settings: SpatialSettings,
 ) -> Group:
-    own = records[target]
-    values, deviations, accepted = _simultaneous(own.time, others, records, settings)
+    values, deviations, accepted = _simultaneous(own.time, others, witnesses, settings)
     guess, spread = own.guess.copy(), steadied(own.spread, settings)
     fitted, fitted_to = np.isnan(guess), np.zeros(values.shape, dtype=bool)
     if fitted.any() and len(others):
@@ -85,22 +102,11 @@ def gather(
 
 
 def _simultaneous(
-    time: Integers, others: Integers, records: dict[int, Record], settings: SpatialSettings
+    time: Integers, others: Integers, witnesses: Witnesses, settings: SpatialSettings
 ) -> tuple[Floats, Floats, Mask]:
     """The neighbours' trusted values closest to these times, their deviations and acceptance."""
-    shape = len(others), len(time)
-    values, deviations = np.full(shape, np.nan), np.full(shape, np.nan)
-    accepted = np.zeros(shape, dtype=bool)
-    for column, other in enumerate(others.tolist()):
-        if (record := records.get(other)) is None:
-            continue
-        rows = closest(record.time, record.trusted, time, settings.simultaneous_seconds)
-        values[column] = np.where(rows >= 0, record.value[rows], np.nan)
-        deviations[column] = (values[column] - record.guess[rows]) / steadied(
-            record.spread[rows], settings
-        )
-        accepted[column] = record.accepted[rows]
-    return values.T, deviations.T, accepted.T
+    rows = find(witnesses.axis, timeline(others[:, None], time), settings.simultaneous_seconds).T
+    return witnesses.value[rows], witnesses.deviation[rows], witnesses.accepted[rows]
 
 
 def _one_a_station(present: Mask, station: Integers) -> Mask:
