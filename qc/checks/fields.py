@@ -73,7 +73,13 @@ def _settings(size: float, least: float, limit: float, **nature: Any) -> ByProfi
     )
 
 
-_TEMPERATURE = Field(ByProfile(ideam=IDEAM_TEMPERATURE, default=DEFAULT_TEMPERATURE))
+_TEMPERATURE = Field(ByProfile(ideam=IDEAM_TEMPERATURE, default=DEFAULT_TEMPERATURE), shower=(6, 0))
+# A day's extreme hangs on an hour's cloud and on when it was read, so its misses have longer tails.
+_EXTREME = Field(
+    ByProfile(
+        ideam=IDEAM_TEMPERATURE, default=replace(DEFAULT_TEMPERATURE, interpolation_limit=1.65)
+    )
+)
 _DEW_POINT = Field(_settings(1.25, 5, 3, change_per_metre=-0.004, fit_spread=5), shower=(0, 8))
 _WET_BULB = Field(_settings(1, 3.5, 3, change_per_metre=-0.005, fit_spread=3.5), shower=(4, 2))
 _HUMIDITY = Field(
@@ -109,8 +115,8 @@ _VISIBILITY = Field(
 )
 
 FIELDS = {
-    "air_temperature": replace(_TEMPERATURE, shower=(6, 0)),
-    **dict.fromkeys(("air_temperature_max", "air_temperature_min"), _TEMPERATURE),
+    "air_temperature": _TEMPERATURE,
+    **dict.fromkeys(("air_temperature_max", "air_temperature_min"), _EXTREME),
     "dew_point": _DEW_POINT,
     "wet_bulb": _WET_BULB,
     **{f"relative_humidity{which}": _HUMIDITY for which in ("", "_max", "_min")},

@@ -11,14 +11,12 @@ from qc.checks.spatial.persistence import BESIDE, adjacent_rows, shared_part, sp
 from qc.checks.spatial.robust import UPPER_QUARTILE, row_median, shrink
 from qc.checks.spatial.settings import SpatialSettings
 from qc.checks.spatial.timeline import running_quantile, same_hour_quantiles
-from stations.periods import DAY
 
 # How many misses the nominal error, and the error learned over all hours, are worth.
 NOMINAL_WEIGHT = 6.0
 ALL_HOURS_WEIGHT = 60.0
-FEW_MISSES = 6.0
-# How many misses the learned error is worth against those of a spell, and the most that one counts.
-LEARNED_WEIGHT, LARGEST_SQUARE = 4.0, 6.0
+# An error learned from n misses is widened by about this much over n.
+FEW_MISSES = 8.0
 
 
 @dataclass(frozen=True)
@@ -66,27 +64,6 @@ def usual_size_by_hour(time: Integers, ratio: Floats, settings: SpatialSettings)
     return size * (1 + FEW_MISSES / (total + 2 * NOMINAL_WEIGHT))
 
 
-def spell(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
-    """The factor by which the other misses of these few days widen or narrow an error.
-
-    Unsettled weather comes in spells. The factor is the fourth root of the misses' mean square,
-    which goes half of the way, because they are few.
-    """
-    known = ~np.isnan(ratio)
-    # Sums of whole numbers are exact, so the result does not depend on where the table begins.
-    square = np.rint(1000 * np.minimum(np.nan_to_num(ratio) ** 2, LARGEST_SQUARE))
-    first = np.searchsorted(time, time - settings.spell_days * DAY)
-    end = np.searchsorted(time, time + settings.spell_days * DAY, "right")
-
-    def of_others(amount: np.ndarray) -> Floats:
-        running = np.append(0.0, np.cumsum(amount))
-        return running[end] - running[first] - amount
-
-    return (
-        (of_others(square) / 1000 + LEARNED_WEIGHT) / (of_others(known) + LEARNED_WEIGHT)
-    ) ** 0.25
-
-
 def refine(
     own: Record, estimate: Floats, nominal: Floats, doubted: Mask, settings: SpatialSettings
 ) -> Refined:
@@ -106,9 +83,7 @@ def refine(
     adjacent = adjacent_rows(own.time, usable & ~spike & (own.accepted | ~doubted), settings)
     shared, relative = shared_part(own.time, residual, adjacent, settings)
     estimate = estimate + shared
-    error = error * relative
-    error *= spell(own.time, np.where(usable, (own.value - estimate) / error, np.nan), settings)
-    return Refined(estimate, error, _leeway(own, estimate, adjacent, settings))
+    return Refined(estimate, error * relative, _leeway(own, estimate, adjacent, settings))
 
 
 def _leeway(own: Record, estimate: Floats, adjacent: Integers, settings: SpatialSettings) -> Floats:

@@ -54,8 +54,7 @@ class SpatialSettings:
     # With `adaptive`, adjacent times improve each estimate and the station's own misses within
     # ± miss_days set each tolerance. Nothing below is used without it.
     adaptive: bool = False
-    miss_days: int = 14
-    spell_days: int = 2
+    miss_days: int = 22
     midlatitude_spread: float = 4.0
     leeway: float = 0.2
     # A miss of this many tolerances is wrong rather than suspect.
@@ -74,7 +73,7 @@ class SpatialSettings:
         if not self.adaptive:
             return 0
         # Adjacent times are consulted three times over, and misses are pooled by whole days.
-        return (3 * self.adjacent_days + self.miss_days + self.spell_days + 1) * DAY
+        return (3 * self.adjacent_days + self.miss_days + 1) * DAY
 
     @property
     def reach(self) -> int:
@@ -119,13 +118,13 @@ DEFAULT_TEMPERATURE = SpatialSettings(
     adaptive=True,
     history_days=24,
     own_spread_share=0.5,
-    first_guess_limits=(3.0, 3.5, 10.0),
+    first_guess_limits=(2.75, 3.0, 10.0),
     neighbours=16,
     correlation_km=500.0,
     correlation_metres=4000.0,
     error_ratio=0.7,
-    interpolation_limit=1.75,
-    margin=1.1,
+    interpolation_limit=1.53,
+    margin=1.3,
     least_tolerance=2.5,
     culprit_limit=3.5,
 )
