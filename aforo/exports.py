@@ -1,7 +1,7 @@
 """The record as tables for CSV, in a stable order and a piece at a time."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, NamedTuple, TextIO
 
 import numpy as np
@@ -12,13 +12,13 @@ from django.db.models.functions import Collate
 from forecasting.exporting import forecast_tables
 from qc.models import Finding
 from qc.wording import describe
-from stations import bulk, values
+from stations import ascents, bulk, values
 from stations.commands import Selection
-from stations.flags import qualifier_names
-from stations.models import Identifier, Review, Series, SoundingLevel, Station
+from stations.flags import qualifier_names, role_names
+from stations.models import Identifier, Review, Series, Station
 from stations.periods import dates_of
 
-_ROWS_AT_ONCE, _SERIES_AT_ONCE = 50_000, 25
+_ROWS_AT_ONCE, _SERIES_AT_ONCE, _ASCENTS_AT_ONCE = 50_000, 25, 500
 _TIMES = ("time", "issued", "valid", "made_at")
 _SERIES = {"station": "series__station__code", "variable": "series__variable_id"}
 _PERIOD_AND_SENSOR = {"period": "series__period", "sensor": "series__sensor"}
@@ -100,14 +100,21 @@ def _described(rows: pd.DataFrame, batch: list[Series]) -> pd.DataFrame:
         dates_of(times, series.period, series.timezone, series.day_end)
         for times, series in zip(stretches, batch, strict=True)
     ]
-    bits = values.current_qualifiers(rows)
-    return rows.join(labels, on="position").assign(
-        date=np.datetime_as_string(np.concatenate(dates)),
+    rows = rows.join(labels, on="position")
+    return _as_checked(rows).assign(date=np.datetime_as_string(np.concatenate(dates)))
+
+
+def _as_checked(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(
         value=values.current(rows),
         reported=rows["value"],
-        qualifiers=bits.map({each: qualifier_names(each) for each in bits.unique()}),
+        qualifiers=_named(values.current_qualifiers(rows), qualifier_names),
         isolated=rows["isolated"].astype(int),
     )
+
+
+def _named(bits: pd.Series, names: Callable[[int], str]) -> pd.Series:
+    return bits.map({each: names(each) for each in bits.unique()})
 
 
 def _of_values(model: Any, selection: Selection, *then: Any) -> QuerySet[Any]:
@@ -115,14 +122,14 @@ def _of_values(model: Any, selection: Selection, *then: Any) -> QuerySet[Any]:
         **selection.conditions("series__station", "series__variable", "time")
     )
     station, *rest = _by_text(*(_SERIES | _PERIOD_AND_SENSOR).values())
-    return rows.order_by(station, "time", *rest, *then)
+    return rows.order_by(station, "time", *rest, "-pressure", *then)
 
 
 def _findings(selection: Selection) -> Iterator[pd.DataFrame]:
     columns = (
         _SERIES
         | _PERIOD_AND_SENSOR
-        | _same("time", "rule", "flag", "estimate", "wording", "numbers")
+        | _same("time", "pressure", "rule", "flag", "estimate", "wording", "numbers")
     )
     columns |= {"unit": "series__variable__unit", "decision": "review__action"}
     for table in _tables(_of_values(Finding, selection, *_by_text("rule")), columns):
@@ -132,19 +139,23 @@ def _findings(selection: Selection) -> Iterator[pd.DataFrame]:
 
 def _reviews(selection: Selection) -> Iterator[pd.DataFrame]:
     columns = _SERIES | _PERIOD_AND_SENSOR | {"decision": "action", "user": "user__username"}
-    columns |= _same("time", "reported", "corrected", "flag", "reason", "made_at")
+    columns |= _same("time", "pressure", "reported", "corrected", "flag", "reason", "made_at")
     return _tables(_of_values(Review, selection, "pk"), columns)
 
 
 def _soundings(selection: Selection) -> Iterator[pd.DataFrame]:
-    levels = SoundingLevel.objects.filter(
-        **selection.conditions("series__station", "series__variable", "time")
-    )
-    station, variable = _by_text(*_SERIES.values())
-    levels = levels.order_by(station, "time", "-pressure", variable)
-    columns = _SERIES | _same("time")
-    for table in _tables(levels, columns | _same("pressure", "value", "corrected", "flag")):
-        yield table.assign(value=values.current(table.astype({"corrected": float, "value": float})))
+    order = _by_text("station__code", "variable_id")
+    chosen = selection.series().filter(aloft=True).select_related("station").order_by(*order)
+    for station, its_series in groupby(chosen, lambda series: series.station):
+        variables = {series.pk: series.variable_id for series in its_series}
+        launches = station.soundings.filter(**selection.conditions("station", time="time"))
+        times = sorted(map(bulk.to_seconds, launches.values_list("time", flat=True)))
+        for start in range(0, len(times), _ASCENTS_AT_ONCE):
+            span = times[start : start + _ASCENTS_AT_ONCE]
+            rows = ascents.read(list(variables), span[0], span[-1])
+            rows = rows.assign(station=station.code, variable=rows["series_id"].map(variables))
+            rows = rows.sort_values(["time", "pressure", "variable"], ascending=[True, False, True])
+            yield _as_checked(rows).assign(roles=_named(rows["roles"], role_names))
 
 
 EXPORTS = {
@@ -155,13 +166,18 @@ EXPORTS = {
         _observations,
     ),
     "findings": Export(
-        "station,time,variable,rule,flag,message,period,sensor,estimate,decision", _findings
+        "station,time,variable,rule,flag,message,period,sensor,estimate,decision,pressure",
+        _findings,
     ),
     "reviews": Export(
-        "station,time,variable,period,sensor,decision,reported,corrected,flag,reason,user,made_at",
+        "station,time,variable,period,sensor,decision,reported,corrected,flag,reason,user,made_at,"
+        "pressure",
         _reviews,
     ),
-    "soundings": Export("station,time,pressure,variable,value,flag", _soundings),
+    "soundings": Export(
+        "station,time,pressure,variable,value,flag,reported,qc1,qc2,qc3,qualifiers,isolated,roles",
+        _soundings,
+    ),
     "forecasts": Export(
         "station,model,issued,valid,variable,period,value,corrected,low,high,method,live",
         forecast_tables,

@@ -7,33 +7,54 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from qc.checking import check_stored, windows_around
-from qc.checks.limits import is_possible
+from qc.checks import aloft, limits
 from qc.models import Finding
 from qc.profiles import profile_in_use
 from stations import bulk, signals, values
 from stations.flags import Flag, Qualifier
-from stations.models import Observation, Review, Series, SetAsideValue
+from stations.models import Observation, Review, Series, SetAsideValue, SoundingLevel
+from stations.models.observations import CheckedValue
 
 
 class DecisionError(Exception):
     """The decision was not recorded. The message says why."""
 
 
-def state_of(series: Series, time: datetime) -> str:
-    """Changes whenever something happens to a value that its reviewer should know about."""
-    here: dict[str, Any] = {"series": series, "time": time}
-    value = Observation.objects.get(**here).value
-    decisions, rivals = Review.objects.filter(**here), SetAsideValue.objects.filter(**here)
-    return f"{value}:{decisions.count()}:{rivals.count()}"
-
-
 class Case(NamedTuple):
+    """One value: at the surface, or at a pressure in a sounding."""
+
     series: Series
     time: datetime
+    pressure: float | None = None
     seen: str | None = None  # The `state_of` the value when the reviewer looked at it.
+
+    @classmethod
+    def of(cls, record: Finding | Review, seen: str | None = None) -> "Case":
+        return cls(record.series, record.time, record.pressure, seen)
+
+    @property
+    def here(self) -> dict[str, Any]:
+        """Selects its findings, its decisions and its other reports."""
+        return {"series": self.series, "time": self.time, "pressure": self.pressure}
+
+    def stored(self) -> QuerySet[Any]:
+        """Its one Observation or SoundingLevel."""
+        if self.pressure is None:
+            return Observation.objects.filter(series=self.series, time=self.time)
+        return SoundingLevel.objects.filter(**self.here)
+
+
+def state_of(case: Case) -> str:
+    """Changes whenever something happens to a value that its reviewer should know about."""
+    decisions, rivals = (
+        Review.objects.filter(**case.here),
+        SetAsideValue.objects.filter(**case.here),
+    )
+    return f"{case.stored().get().value}:{decisions.count()}:{rivals.count()}"
 
 
 @transaction.atomic
@@ -54,8 +75,7 @@ def decide(
 
 
 def _record(case: Case, action: str, reason: str, user: User, corrected: float | None) -> Review:
-    here: dict[str, Any] = {"series": case.series, "time": case.time}
-    observation = Observation.objects.get(**here)
+    here, observation = case.here, case.stored().get()
     review = Review.objects.create(
         **here,
         action=action,
@@ -66,7 +86,7 @@ def _record(case: Case, action: str, reason: str, user: User, corrected: float |
         reason=reason,
         user=user,
     )
-    Observation.objects.filter(**here).update(corrected=corrected, flag=review.flag, reviewed=True)
+    case.stored().update(corrected=corrected, flag=review.flag, reviewed=True)
     Finding.objects.filter(**here).update(review=review)
     pending = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.PENDING)
     pending.update(state=SetAsideValue.State.SETTLED)
@@ -76,7 +96,7 @@ def _record(case: Case, action: str, reason: str, user: User, corrected: float |
 
 def _validate(case: Case, action: str, reason: str, corrected: float | None) -> None:
     series = case.series
-    if case.seen is not None and case.seen != state_of(series, case.time):
+    if case.seen is not None and case.seen != state_of(case):
         raise DecisionError(
             _(
                 "Someone decided this value, or a new report of it came, since you opened it. "
@@ -91,14 +111,18 @@ def _validate(case: Case, action: str, reason: str, corrected: float | None) -> 
         return
     if corrected is None or not math.isfinite(corrected):
         raise DecisionError(_("Give the corrected value."))
-    if not is_possible(series.variable_id, series.period, corrected):
+    if case.pressure is None:
+        is_possible = limits.is_possible(series.variable_id, series.period, corrected)
+    else:
+        is_possible = aloft.is_possible(series.variable_id, case.pressure, corrected)
+    if not is_possible:
         raise DecisionError(
             _("%(value)g is not a possible value of %(variable)s. Check it and its unit.")
-            % {"value": corrected, "variable": series.variable}
+            % {"value": corrected, "variable": series.measure_at(case.pressure)}
         )
 
 
-def _flag_after(observation: Observation, action: str) -> Flag:
+def _flag_after(observation: CheckedValue, action: str) -> Flag:
     if action == Review.Action.REJECT:
         return Flag.WRONG
     has_value = observation.value is not None or observation.qualifiers & Qualifier.VARIABLE_WIND

@@ -72,8 +72,8 @@ class IdentifierInline(TabularInline):
 
 class SeriesInline(ReadOnly, TabularInline):
     model = Series
-    fields = ("variable", "period", "sensor", "statistic", "timezone", "day_end")
-    ordering = ("variable", "period", "sensor")
+    fields = ("variable", "period", "sensor", "aloft", "statistic", "timezone", "day_end")
+    ordering = ("aloft", "variable", "period", "sensor")
     hide_title = True
     tab = True
 
@@ -135,7 +135,7 @@ class ReviewAdmin(ReadOnly, ModelAdmin):
     list_display = (
         "made_at",
         "user",
-        "series",
+        "value",
         "time",
         "action",
         "reported",
@@ -146,3 +146,7 @@ class ReviewAdmin(ReadOnly, ModelAdmin):
     list_select_related = ("user", "series__station", "series__variable")
     search_fields = ("series__station__code", "series__station__name", "reason")
     ordering = ("-pk",)
+
+    @admin.display(description=_("value"), ordering="series")
+    def value(self, review: Review) -> str:
+        return review.series.name_at(review.pressure)

@@ -50,4 +50,13 @@ def is_usable(flag: NDArray[np.integer]) -> NDArray[np.bool_]:
 
 def qualifier_names(bits: int) -> str:
     """For example "trace estimated"."""
-    return " ".join(name.lower() for name, bit in Qualifier.__members__.items() if bits & bit)
+    return _names(Qualifier, bits)
+
+
+def role_names(bits: int) -> str:
+    """For example "standard maximum_wind"."""
+    return _names(LevelRole, bits)
+
+
+def _names(kind: type[IntFlag], bits: int) -> str:
+    return " ".join(name.lower() for name, bit in kind.__members__.items() if bits & bit)

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from ingest.deliveries import process, receive
 from ingest.options import options_from
 from qc.reviewing import Case, decide
-from stations.models import Observation
+from stations.models import Observation, SoundingLevel
 
 START = datetime(2024, 3, 1, tzinfo=UTC)
 STATION_HEADER = "station,name,latitude,longitude,elevation,timezone\n"
@@ -81,7 +81,16 @@ def observation(hour=0, station="A", variable="air_temperature"):
     )
 
 
+def level(pressure, variable="air_temperature", hour=12, station="80001"):
+    return SoundingLevel.objects.get(
+        series__station__code=station, series__variable=variable, time=at(hour), pressure=pressure
+    )
+
+
 def review(user, action, hour=0, corrected=None, **which):
-    value = observation(hour, **which)
-    case = Case(value.series, value.time)
+    return review_value(user, action, observation(hour, **which), corrected)
+
+
+def review_value(user, action, value, corrected=None):
+    case = Case(value.series, value.time, getattr(value, "pressure", None))
     return decide([case], action, reason="Checked the log book", user=user, corrected=corrected)[0]

@@ -2,15 +2,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from unfold.contrib.filters.admin import DropdownFilter
+from unfold.contrib.filters.admin import DropdownFilter, RangeDateFilter
 
 from qc.checks.rules import RULES, in_order
 from qc.models import IS_OPEN, Finding
 from stations.flags import Flag
-from stations.models import Variable
+from stations.models import Station, Variable
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -38,6 +40,54 @@ class StateFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
         return queryset.filter(self._STATES[self.value()][1])
+
+
+class StationFilter(admin.SimpleListFilter):
+    """For links from other pages. It lists only the chosen station, of perhaps thousands."""
+
+    title = _("station")
+    parameter_name = "series__station"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        chosen = self.value()
+        if not chosen:
+            return []
+        station = Station.objects.filter(pk=chosen).first() if chosen.isdecimal() else None
+        if station is None:
+            raise IncorrectLookupParameters
+        return [(chosen, str(station))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        chosen = self.value()
+        return queryset.filter(series__station=int(chosen)) if chosen else queryset
+
+
+class AloftFilter(admin.SimpleListFilter):
+    title = _("where")
+    parameter_name = "where"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("surface", _("At the surface")), ("aloft", _("In soundings"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        chosen = self.value()
+        return queryset.filter(pressure__isnull=chosen != "aloft") if chosen else queryset
+
+
+class DaysFilter(RangeDateFilter):
+    """Includes the whole of the last day, where Unfold's stops at its first instant."""
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        ends = {
+            "gte": self.used_parameters.get("time_from"),
+            "lte": self.used_parameters.get("time_to"),
+        }
+        try:
+            return queryset.filter(
+                **{f"time__date__{end}": day for end, day in ends.items() if day}
+            )
+        except ValidationError as error:
+            raise IncorrectLookupParameters(error) from error
 
 
 class RuleFilter(DropdownFilter):

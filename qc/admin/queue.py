@@ -8,6 +8,7 @@ from django.contrib.admin.templatetags.admin_urls import add_preserved_filters
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -15,18 +16,33 @@ from django.utils.html import format_html
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
-from unfold.contrib.filters.admin import RangeDateFilter, RelatedDropdownFilter
+from unfold.contrib.filters.admin import RelatedDropdownFilter
 
 from qc.admin.evidence import evidence, shown
-from qc.admin.filters import RuleFilter, StateFilter, VariableFilter
+from qc.admin.filters import (
+    AloftFilter,
+    DaysFilter,
+    RuleFilter,
+    StateFilter,
+    StationFilter,
+    VariableFilter,
+)
 from qc.admin.forms import DecisionForm
 from qc.models import Finding
 from qc.reviewing import Case, DecisionError, decide, state_of
 from stations.admin_tools import ReadOnly
 from stations.flags import Flag
-from stations.models import Observation, Review
+from stations.models import Observation, Review, SoundingLevel
 
 _MOST_AT_ONCE = 500
+
+
+def _of_value(field: str) -> Coalesce:
+    """A series has its values in one of the two tables."""
+    place = {"series": OuterRef("series"), "time": OuterRef("time")}
+    at_surface = Observation.objects.filter(**place)
+    aloft = SoundingLevel.objects.filter(**place, pressure=OuterRef("pressure"))
+    return Coalesce(Subquery(at_surface.values(field)), Subquery(aloft.values(field)))
 
 
 @admin.register(Finding)
@@ -35,12 +51,14 @@ class FindingAdmin(ReadOnly, ModelAdmin):
     list_display_links = ("station", "when", "measure", "reported", "why")
     list_filter = (
         StateFilter,
+        StationFilter,
         ("series__station__network", RelatedDropdownFilter),
         VariableFilter,
+        AloftFilter,
         RuleFilter,
         "flag",
         "level",
-        ("time", RangeDateFilter),
+        ("time", DaysFilter),
     )
     list_filter_submit = True
     list_fullwidth = True
@@ -52,12 +70,11 @@ class FindingAdmin(ReadOnly, ModelAdmin):
     actions = ("accept_selected", "reject_selected")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Finding]:
-        value = Observation.objects.filter(series=OuterRef("series"), time=OuterRef("time"))
         findings = super().get_queryset(request)
         return findings.select_related("series__station", "series__variable", "review").annotate(
-            value=Subquery(value.values("value")),
-            qualifiers=Subquery(value.values("qualifiers")),
-            is_reviewed=Subquery(value.values("reviewed")),
+            value=_of_value("value"),
+            qualifiers=_of_value("qualifiers"),
+            is_reviewed=_of_value("reviewed"),
         )
 
     def has_review_permission(self, request: HttpRequest) -> bool:
@@ -78,7 +95,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("variable"), ordering="series__variable")
     def measure(self, finding: Finding) -> str:
-        return finding.series.measure
+        return finding.series.measure_at(finding.pressure)
 
     @admin.display(description=_("reported"))
     def reported(self, finding: Any) -> str:
@@ -107,12 +124,12 @@ class FindingAdmin(ReadOnly, ModelAdmin):
             return self._go_to(request, None)
         form = DecisionForm(request.POST or None)
         if request.method == "POST":
-            case = Case(finding.series, finding.time, request.POST.get("seen", ""))
+            case = Case.of(finding, request.POST.get("seen", ""))
             if reviews := self._decide(request, form, [case], request.POST.get("action", "")):
                 _confirm(request, reviews[0])
                 return self._go_to(request, self._next_in_queue(request, finding))
         # Taken before the evidence, so that nothing can slip in unseen between the two.
-        seen = state_of(finding.series, finding.time)
+        seen = state_of(Case.of(finding))
         facts = evidence(finding)
         form.initial = {"corrected": facts["estimate"]}
         context = {"finding": finding, "original": finding, "form": form, "seen": seen, **facts}
@@ -137,11 +154,13 @@ class FindingAdmin(ReadOnly, ModelAdmin):
             advice = gettext("A selected value already has a decision. Open it to decide again.")
             messages.error(request, advice)
             return None
-        places = list(dict.fromkeys((finding.series, finding.time) for finding in findings))
-        names = [f"seen-{series.pk}-{time.timestamp():.0f}" for series, time in places]
+        places = list(dict.fromkeys(map(Case.of, findings)))
+        names = [f"seen-{p.series.pk}-{p.time.timestamp():.0f}-{p.pressure}" for p in places]
         form = DecisionForm(request.POST if "reason" in request.POST else None)
         if form.is_bound:
-            cases = [Case(*p, request.POST.get(n, "")) for p, n in zip(places, names, strict=True)]
+            cases = [
+                p._replace(seen=request.POST.get(n, "")) for p, n in zip(places, names, strict=True)
+            ]
             if reviews := self._decide(request, form, cases, action):
                 count = len(reviews)
                 done = ngettext("%d value was decided.", "%d values were decided.", count)
@@ -149,7 +168,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
                 return None
         hidden = [("action", request.POST["action"])]
         hidden += [(ACTION_CHECKBOX_NAME, str(finding.pk)) for finding in findings]
-        hidden += [(name, state_of(*place)) for name, place in zip(names, places, strict=True)]
+        hidden += [(name, state_of(place)) for name, place in zip(names, places, strict=True)]
         rows = [(finding, self.reported(finding)) for finding in findings]
         context = {"rows": rows, "form": form, "hidden": hidden, "verb": verb, "count": len(places)}
         return self._page(request, "qc/decide_selected.html", verb, context)
@@ -163,7 +182,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
             return []
         reason, corrected = form.cleaned_data["reason"], form.cleaned_data["corrected"]
         if action == "keep":
-            standing = Review.objects.filter(series=cases[0].series, time=cases[0].time).last()
+            standing = Review.objects.filter(**cases[0].here).last()
             action, corrected = (standing.action, standing.corrected) if standing else ("", None)
         try:
             user = cast(User, request.user)
@@ -204,7 +223,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
 
 def _confirm(request: HttpRequest, review: Review) -> None:
     messages.success(request, f"{review}.")
-    now = Observation.objects.get(series=review.series, time=review.time)
+    now = Case.of(review).stored().get()
     levels = {_("limits"): now.qc1, _("consistency"): now.qc2, _("neighbours"): now.qc3}
     failed = [str(name) for name, flag in levels.items() if flag >= Flag.SUSPECT]
     if review.corrected is not None and failed:

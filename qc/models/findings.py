@@ -48,7 +48,7 @@ class Finding(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.series}, {self.time:%Y-%m-%d %H:%M} UTC"
+        return f"{self.series.name_at(self.pressure)}, {self.time:%Y-%m-%d %H:%M} UTC"
 
     @property
     def message(self) -> str:

@@ -120,4 +120,5 @@ class Review(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC {self.get_action_display()}"
+        name = self.series.name_at(self.pressure)
+        return f"{name} at {self.time:%Y-%m-%d %H:%M} UTC {self.get_action_display()}"

@@ -3,7 +3,7 @@
 from datetime import time
 
 from django.db import models
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
 from stations.catalogue import Statistic
@@ -56,10 +56,18 @@ class Series(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.station.code} {self.measure}"
+        return self.name_at(None)
 
     @property
     def measure(self) -> str:
         """For example "precipitation (24h)"."""
-        details = ", ".join(detail for detail in (self.period, self.sensor) if detail)
+        return self.measure_at(None)
+
+    def measure_at(self, pressure: float | None) -> str:
+        """For example "air temperature (500 hPa)"."""
+        level = f"{pressure:g} hPa" if pressure else gettext("aloft") if self.aloft else ""
+        details = ", ".join(detail for detail in (self.period, self.sensor, level) if detail)
         return f"{self.variable} ({details})" if details else str(self.variable)
+
+    def name_at(self, pressure: float | None) -> str:
+        return f"{self.station.code} {self.measure_at(pressure)}"

@@ -34,4 +34,4 @@ class SoundingLevel(CheckedValue):
     precedence = models.SmallIntegerField(_("precedence of its part"), db_default=0)
 
     def __str__(self) -> str:
-        return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC, {self.pressure:g} hPa"
+        return f"{self.series.name_at(self.pressure)} at {self.time:%Y-%m-%d %H:%M} UTC"

@@ -15,6 +15,7 @@ from ingest.readers.temp.placing import Fault, Placed, place
 from stations.flags import LevelRole, Qualifier
 
 _MOST_GROUPS = 1500  # several times the longest real report
+_GROUPS_A_LINE = 13
 _KINDS = {
     Section.SURFACE: (LevelRole.SURFACE, Precedence.MARKED_LEVEL),
     Section.STANDARD: (LevelRole.STANDARD, Precedence.STANDARD_LEVEL),
@@ -57,10 +58,16 @@ def decode(groups: tuple[str, ...], part: str, indicator: str, in_knots: bool) -
         raise GarbledError("the report ends after its station number")
     if len(groups) > _MOST_GROUPS:
         raise GarbledError(f"{len(groups):,} groups are too many for one report")
-    if _opens_part(station, groups, part):
-        raise GarbledError(f"{station} looks like the first level, so the station number is lost")
     decoded = Decoded()
     placed = place(groups, part, indicator, decoded.faults)
+    if decoded.faults and (repeat := _repeat(groups)):
+        once = groups[: repeat.start] + groups[repeat.stop :]
+        if _fault_count(once, part, indicator) < len(decoded.faults):
+            return _with_repeat(decode((station, *once), part, indicator, in_knots), groups, repeat)
+    # Station numbers of blocks 11 and 70 always begin as a first level does.
+    is_doubtful = decoded.faults and station[:2] != groups[0][:2]
+    if is_doubtful and _fault_count((station, *groups), part, indicator) < len(decoded.faults):
+        raise GarbledError(f"{station} reads as the first level, so the station number is lost")
     decoded.has_more = any(each.head.section > Section.WINDS for each in placed)
     figures = {p.head.pressure: groups[p.position][2:] for p in placed if _is_standard(p)}
     for each in placed:
@@ -72,13 +79,29 @@ def decode(groups: tuple[str, ...], part: str, indicator: str, in_knots: bool) -
     return decoded
 
 
-def _opens_part(station: str, groups: tuple[str, ...], part: str) -> bool:
-    """Blocks 11 and 70 exist, so there the second level must be in its place too."""
-    first, second, distance = {"A": ("99", "00", 2), "C": ("70", "50", 2)}.get(
-        part, ("00", "11", 1) if part == "B" else ("11", "22", 1)
-    )
-    starts = [group[:2] for group in groups[:3]] + ["", ""]
-    return station[:2] == first and starts[0] != first and starts[distance] == second
+def _repeat(groups: tuple[str, ...]) -> range | None:
+    """The longest run of groups, up to a line's length, that is sent twice over."""
+    for size in range(_GROUPS_A_LINE, 0, -1):
+        for start in range(len(groups) - size):
+            run = groups[start : start + size]
+            if run == groups[start + size : start + 2 * size] and "".join(run).strip("/"):
+                return range(start, start + size)
+    return None
+
+
+def _with_repeat(decoded: Decoded, groups: tuple[str, ...], repeat: range) -> Decoded:
+    """Counts positions in the report as it was sent."""
+    sent = [position for position in range(len(groups)) if position not in repeat]
+    reason = f"{' '.join(groups[repeat.start : repeat.stop])} is repeated and was read once"
+    faults = [Fault(sent[max(position, 0)], reason) for position, reason in decoded.faults]
+    levels = [level._replace(position=sent[level.position]) for level in decoded.levels]
+    return Decoded(levels, [Fault(repeat.start, reason), *faults], decoded.has_more)
+
+
+def _fault_count(groups: tuple[str, ...], part: str, indicator: str) -> int:
+    faults: list[Fault] = []
+    place(groups, part, indicator, faults)
+    return len(faults)
 
 
 def _is_standard(placed: Placed) -> bool:
@@ -96,8 +119,7 @@ def _take_level(
         return
     roles, precedence = _KINDS[head.section]
     roles |= LevelRole.SURFACE if head.number == 0 else 0
-    only_wind = head.section in (Section.MAXIMUM_WIND, Section.WINDS)
-    decoders: list[Decoder] = [wind] if only_wind else [_temperatures, wind]
+    decoders: list[Decoder] = [wind] if head.has_only_wind else [_temperatures, wind]
     found = []
     if _is_standard(placed):
         try:

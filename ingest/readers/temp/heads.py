@@ -28,6 +28,10 @@ class Head(NamedTuple):
     pressure: float | None = None  # hPa
     number: int | None = None  # of a significant level: 0 for the surface, then 1 to 9 over again
 
+    @property
+    def has_only_wind(self) -> bool:
+        return self.section in (Section.MAXIMUM_WIND, Section.WINDS)
+
 
 START = Head(Section.START, (0,))
 WIND_MARKER = Head(Section.WINDS, (0,))

@@ -23,7 +23,8 @@ from ingest.readers.temp.heads import (
 )
 
 # Costs, against 2 for a group that is skipped or lacking.
-_GROUP, _LEVEL_ABSENT, _MARKER_LOST = 2, 1, 9
+_GROUP, _LEVEL_ABSENT, _LEVEL_GARBLED, _UNLIKELY, _MARKER_LOST = 2, 1, 3, 2, 9
+_NONE_FOUND = ("88999", "77999")  # No tropopause; no maximum wind.
 _LONGEST_GAP = 40  # groups; a few lines of a bulletin
 
 
@@ -101,12 +102,31 @@ def _moves(
         cost = _LEVEL_ABSENT * _absent(step.head, head, part)
         cost = _MARKER_LOST if _loses_marker(step.head, head) else cost
         taken = _Step(head, position, step)
+        doubt = 0
         for each in range(min(max(head.sizes) + 1, left)):
-            yield cost + _GROUP * max(min(head.sizes) - each, 0), position + 1 + each, taken
+            if each and groups[position + each] in _NONE_FOUND and part in "AC":
+                break
+            if each and _is_unlikely(groups[position + each], head, each):
+                doubt = _UNLIKELY
+            lacking = max(min(head.sizes) - each, 0)
+            yield cost + doubt + _GROUP * lacking, position + 1 + each, taken
     if size < _LONGEST_GAP:
         yield _GROUP, position + 1, step
+        for width in (2, 3) if part in "AC" else (2,):
+            yield _LEVEL_GARBLED, position + width, step
     else:
         yield _GROUP * left, len(groups), step
+
+
+def _is_unlikely(group: str, head: Head, place: int) -> bool:
+    """A direction beyond north, or air that is too warm. In its place, it is still read."""
+    if head.section > Section.WINDS or not (is_group(group) and group[:3].isdigit()):
+        return False
+    if head.section == Section.MAXIMUM_WIND and place == 2:
+        return group[0] != "4"
+    if head.has_only_wind or place == 2:
+        return group[:2] > "36"
+    return group[2] in "02468" and (group[:2] > "50" or 5 <= (head.pressure or 0) <= 300)
 
 
 def _loses_marker(last: Head, head: Head) -> bool:
@@ -126,27 +146,39 @@ def _certain(
     step: _Step, body: tuple[str, ...], following: Head, part: str, faults: list[Fault]
 ) -> tuple[str, ...]:
     head, size = step.head, max(step.head.sizes)
-    if head.section == Section.MAXIMUM_WIND and size == 2 and len(body) > 1:
-        size = 2 if body[1][0] in "4/" or not is_group(body[1]) else 1  # The shear is optional.
-    elif len(body) in head.sizes and not levels_between(head, following):
-        return body
-    elif head.section == Section.STANDARD and (size, len(body)) == (1, 2):
-        if body[1] != "/////":
-            faults.append(Fault(step.position, f"{body[1]} was read as a wind, though Id has none"))
+    where = f"at {head.pressure:g} hPa" if head.pressure else "of a level"
+    # Where more levels are absent a line is lost, and the groups may be those of the last.
+    is_adjacent = head.section == Section.SURFACE or _absent(head, following, part) <= 1
+    if head.section == Section.MAXIMUM_WIND and len(body) > 1 and size == 2:
+        size -= is_group(body[1]) is not None and body[1][0] not in "4/"  # The shear is optional.
+    elif head.section == Section.STANDARD and is_adjacent and len(body) == 3 - size:
+        if remark := _against_indicator(head, body):
+            if body[-1] != "/////":
+                faults.append(Fault(step.position, f"{where}, {remark}"))
+            return body
+    elif len(body) in head.sizes and is_adjacent:
         return body
     extra = body[size:]
-    if not extra and len(body) == size and head.number is None:
+    if head.section == Section.MAXIMUM_WIND and len(body) == size:
         return body
     if not size or (extra and _is_whole_levels(head, extra, following, part)):
         _leave_out(extra, step.position + 1 + size, faults)
         return body[:size]
-    where = f"at {head.pressure:g} hPa" if head.pressure else "of a level"
     if body:
         reason = f"groups {where} are lacking or in excess, so {_quoted(body)} left out"
     else:
         reason = f"the groups {where} are lacking"
     faults.append(Fault(step.position, reason))
     return ()
+
+
+def _against_indicator(head: Head, body: tuple[str, ...]) -> str:
+    """How a standard level is read that has a wind which Id denies, or lacks an optional one."""
+    if any(_is_unlikely(group, head, place) for place, group in enumerate(body, 1)):
+        return ""
+    if len(body) == 2:
+        return f"{body[1]} was read as the wind, though the date group says that there is none"
+    return f"{body[0]} has no wind after it, and was read as the temperature" * (1 in head.sizes)
 
 
 def _is_whole_levels(head: Head, extra: tuple[str, ...], following: Head, part: str) -> bool:
@@ -158,7 +190,7 @@ def _is_whole_levels(head: Head, extra: tuple[str, ...], following: Head, part: 
         return len(extra) in (2, 3) or not is_group(extra[0])
     if following.section == Section.STANDARD:
         return len(extra) in (absent * (1 + size) for size in (*head.sizes, *following.sizes))
-    return len(extra) > 1 or not is_group(extra[0]) or extra[0][2:] == "999"
+    return 2 <= len(extra) <= 4 or not is_group(extra[0]) or extra[0][2:] == "999"
 
 
 def _leave_out(groups: tuple[str, ...], position: int, faults: list[Fault]) -> None:
