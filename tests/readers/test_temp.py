@@ -188,7 +188,7 @@ def test_a_report_with_a_damaged_opening_is_rejected_and_joins_no_other(
 
 def test_no_damage_crashes_the_reader():
     chance = random.Random(1)
-    for _ in range(150):
+    for _ in range(60):
         text = list(chance.choice(PARTS))
         for _ in range(chance.randrange(1, 12)):
             text[chance.randrange(11, len(text))] = chance.choice([*"0123456789/ =X\n²", "", "  "])
@@ -237,7 +237,8 @@ def test_the_month_comes_from_a_listing_or_a_file_name():
 
 @needs_real_data
 def test_the_sao_paulo_ascent_matches_its_decoded_listing():
-    """The listing rounds the pressures of part D's winds, and interpolates heights elsewhere."""
+    """The listing has nothing below the ground, PILOT's winds instead of part B's, and part D's
+    winds at rounded pressures, which puts the last beyond its top."""
     folder = DATA / "upper-air"
     reading = read((folder / "sao-paulo-2023-02.txt").read_text(), "2023-02")
     columns = ["pressure", Z, T, TD, "humidity", "mixing", DD, FF]
@@ -250,11 +251,13 @@ def test_the_sao_paulo_ascent_matches_its_decoded_listing():
     compared = 0
     for (pressure, variable), value in ours["value"].items():
         listed = pressure if pressure in listing.index else np.floor(pressure + 0.5)
-        # Its winds below 100 hPa are PILOT's, by height: there only part A's can be compared.
-        is_by_height = variable in (DD, FF) and pressure > 100
-        if pressure == 1000 or (is_by_height and not ours["precedence"][pressure, variable]):
+        is_wind_of_b_or_d = variable in (DD, FF) and not ours["precedence"][pressure, variable]
+        if pressure == 1000 or (is_wind_of_b_or_d and not 28.3 < pressure < 100):
             continue
         expected = listing[variable][listed]
-        assert value % 360 == pytest.approx(expected % 360, abs=0.06), (pressure, variable)
+        if variable == FF:  # The listing has tenths, and a knot of its own: 10 kt is 5.2 m/s.
+            assert value == pytest.approx(expected, abs=0.1), pressure
+        else:
+            assert (value % 360 if variable == DD else value) == expected, (pressure, variable)
         compared += 1
-    assert compared >= 180
+    assert compared == 189

@@ -1,7 +1,6 @@
 """Storing, reviewing and exporting ascents."""
 
 from contextlib import contextmanager
-from itertools import permutations
 
 import pytest
 from django.db import transaction
@@ -52,16 +51,25 @@ def page_at(pressure):
 
 
 def test_every_order_of_the_parts_gives_the_same_export(station):
-    with undone():
-        temp(*PARTS)
-        whole = command("export", "soundings")[0]
-    for order in permutations(PARTS):
-        with undone():
-            temp(order[0])
-            temp(*order[1:3])
-            temp(order[3])
-            assert command("export", "soundings")[0] == whole
-            assert Sounding.objects.count() == 1
+    """Each set of parts is reached from each of its subsets, which covers all 24 orders."""
+    records = {}
+
+    def add_each_part(stored):
+        for part in set(PARTS) - stored:
+            with undone():
+                temp(part)
+                ranks = set(SoundingLevel.objects.values_list("pressure", "value", "precedence"))
+                now, record = stored | {part}, (command("export", "soundings")[0], ranks)
+                if now in records:
+                    assert record == records[now]
+                else:
+                    records[now] = record
+                    add_each_part(now)
+
+    add_each_part(frozenset())
+    temp(*reversed(PARTS))
+    assert command("export", "soundings")[0] == records[frozenset(PARTS)][0]
+    assert (len(records), Sounding.objects.count()) == (15, 1)
 
 
 @pytest.mark.parametrize("order", [(A, B), (B, A)])

@@ -56,6 +56,7 @@ def place(groups: tuple[str, ...], part: str, indicator: str, faults: list[Fault
             if len(body) != 2:
                 reason = "the levels start again with no 21212, so the rest was left out"
                 faults.append(Fault(following.position, reason))
+                placed.append(Placed(step.head, step.position, body if len(body) == 1 else ()))
                 break
             faults.append(Fault(following.position - 1, f"{body[1]} was read as 21212"))
             body = body[:1]
