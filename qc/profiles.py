@@ -5,6 +5,7 @@ from typing import Any
 
 from django.apps import apps as current_apps
 from django.conf import settings
+from django.db import transaction
 
 from qc import models
 from qc.checks.profiles import SEVERITY, Override, Profile
@@ -42,6 +43,20 @@ def stored_profile(name: str = "") -> models.Profile:
 
 def profile_in_use() -> Profile:
     return for_checks(stored_profile())
+
+
+@transaction.atomic
+def put_in_use(profile: models.Profile) -> None:
+    profiles = models.Profile.objects
+    list(profiles.select_for_update().order_by("pk"))  # Two managers take turns.
+    profiles.filter(in_use=True).exclude(pk=profile.pk).update(in_use=False)
+    profiles.filter(pk=profile.pk).update(in_use=True)
+
+
+def copy_changes(original: models.Profile, copy: models.Profile) -> None:
+    for change in original.changes.order_by("pk"):
+        change.pk, change.profile = None, copy
+        change.save()
 
 
 def for_checks(profile: models.Profile, trial: Iterable[Override] = ()) -> Profile:
