@@ -2,17 +2,27 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
-import numpy as np
 import pandas as pd
 from django.db import transaction
 from django.db.models import Count
 
+from qc import learning
 from qc.ascents import ascent_batches, check_ascents
 from qc.checks.levels import check_levels
 from qc.checks.profiles import Profile
 from qc.concluding import EVERYTHING, Run, Tally, conclude
-from qc.loading import Windows, as_values, load_geography, load_rows, with_forecasts
+from qc.loading import (
+    Limits,
+    Windows,
+    as_values,
+    joined,
+    load_geography,
+    load_limits,
+    load_rows,
+    with_forecasts,
+)
 from stations import bulk, values
 from stations.models import Observation, Series
 from stations.periods import DAY
@@ -32,32 +42,30 @@ def windows_around(moments: Iterable[tuple[int, int]]) -> Windows:
 
 
 def check(
-    windows: Windows, profile: Profile, incoming: pd.DataFrame | None = None, run: Run = EVERYTHING
+    windows: Windows,
+    profile: Profile,
+    incoming: pd.DataFrame | None = None,
+    run: Run = EVERYTHING,
+    limits: Limits | None = None,
 ) -> Tally:
     """Check some stations' windows at the surface, in a transaction that has locked them.
 
     `incoming` rows are checked together with the stored ones, then stored with their flags.
+    `limits` stand in for the stored ones of their series.
     """
     if not windows:
         return Tally()
     geography = load_geography(windows)
     rows = load_rows(geography, windows, profile.base).assign(is_new=False)
     if incoming is not None and len(incoming):
-        rows = _joined(rows, incoming)
+        learning.learn_with(geography, incoming)
+        rows = joined(rows, incoming)
     if rows.empty:
         return Tally()
     rows = with_forecasts(rows, geography, windows)
-    seen = as_values(geography, rows, windows, profile)
+    limits = load_limits(rows["series_id"].unique().tolist()) | (limits or {})
+    seen = as_values(geography, rows, windows, profile, limits)
     return conclude(values, rows, seen, windows, check_levels, run)
-
-
-def _joined(stored: pd.DataFrame, incoming: pd.DataFrame) -> pd.DataFrame:
-    unchecked = dict.fromkeys(values.FLAGS, np.int16(0)) | {"isolated": False, "reviewed": False}
-    new = incoming[[*values.KEY, *values.REPORTED]].assign(
-        **unchecked, corrected=np.nan, is_new=True
-    )
-    stored = stored.assign(**dict.fromkeys(new.columns.difference(stored.columns), np.int16(0)))
-    return pd.concat([stored, new]).sort_values(list(values.KEY), ignore_index=True)
 
 
 def check_stored(
@@ -65,9 +73,15 @@ def check_stored(
     profile: Profile,
     run: Run = EVERYTHING,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    learn: bool = False,
 ) -> Tally:
-    """Check any amount, soundings too, in batches that fit in memory and commit on their own."""
-    steps: list[tuple[Callable[..., Tally], Windows]] = [(check, b) for b in _batches(windows)]
+    """Check any amount, soundings too, in batches that fit in memory and commit on their own.
+
+    With `learn`, the stations' limits are first learned again. A dry run does not store them.
+    """
+    limits = learning.learn(windows, run.dry).limits if learn else {}
+    surface = partial(check, limits=limits if run.dry else None)
+    steps: list[tuple[Callable[..., Tally], Windows]] = [(surface, b) for b in _batches(windows)]
     steps += [(check_ascents, batch) for batch in ascent_batches(windows)]
     tally = Tally()
     progress(0, len(steps))

@@ -7,16 +7,20 @@ import pandas as pd
 from django.db.models import Q
 
 from forecasting.first_guesses import live_forecasts
+from qc.checks.climate import LEARNED
 from qc.checks.geography import Geography
 from qc.checks.profiles import Profile
 from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.checks.values import Values
+from qc.models import LearnedLimit
 from stations import bulk, values
 from stations.models import Series, Site
 from stations.periods import DAY
 
 # station id: the first and last time to check, in seconds
 Windows = Mapping[int, tuple[int, int]]
+# series id: month: the start of a site, in seconds: what was learned there
+Limits = dict[int, dict[int, dict[str, dict[str, float]]]]
 
 NEEDED = ("value", "qualifiers", *values.VERDICT, *values.DECIDED)
 _OPTIONAL = ("pressure", "roles", "forecast", "forecast_spread")
@@ -71,6 +75,39 @@ def load_rows(geography: Geography, windows: Windows, profile: str) -> pd.DataFr
     return values.read(ids, (first - reach - DAY)[needed], (last + reach + DAY)[needed], NEEDED)
 
 
+def joined(stored: pd.DataFrame, incoming: pd.DataFrame) -> pd.DataFrame:
+    """Stored rows, and new ones that are not yet checked, in order."""
+    unchecked = dict.fromkeys(values.FLAGS, np.int16(0)) | {"isolated": False, "reviewed": False}
+    new = incoming[[*values.KEY, *values.REPORTED]].assign(
+        **unchecked, corrected=np.nan, is_new=True
+    )
+    stored = stored.assign(**dict.fromkeys(new.columns.difference(stored.columns), np.int16(0)))
+    return pd.concat([stored, new]).sort_values(list(values.KEY), ignore_index=True)
+
+
+def load_limits(series_ids: Iterable[int]) -> Limits:
+    limits: Limits = {}
+    stored = LearnedLimit.objects.filter(series__in=list(series_ids))
+    for series_id, month, numbers in stored.values_list("series", "month", "numbers"):
+        limits.setdefault(series_id, {})[month] = numbers
+    return limits
+
+
+def limits_table(limits: Limits, geography: Geography) -> pd.DataFrame:
+    """As the checks read them. Those of a site that has since been re-dated are left out."""
+    series, sites = geography.series, geography.sites
+    place = dict(zip(series["id"], enumerate(series["station"]), strict=True))
+    site_of = {key: n for n, key in enumerate(zip(sites["station"], sites["start"], strict=True))}
+    rows = [
+        (place[pk][0], site_of[place[pk][1], int(start)], month, *map(numbers.get, LEARNED[3:]))
+        for pk in limits.keys() & place.keys()
+        for month, by_site in limits[pk].items()
+        for start, numbers in by_site.items()
+        if (place[pk][1], int(start)) in site_of
+    ]
+    return pd.DataFrame(rows, columns=LEARNED)
+
+
 def window_of(stations: np.ndarray, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
     """Each station's first and last time. A station with no window gets an empty one."""
     bounds = np.array([*windows.values(), (values.LATEST, values.EARLIEST)], np.int64)
@@ -86,7 +123,11 @@ def with_forecasts(rows: pd.DataFrame, geography: Geography, windows: Windows) -
 
 
 def as_values(
-    geography: Geography, rows: pd.DataFrame, windows: Windows, profile: Profile
+    geography: Geography,
+    rows: pd.DataFrame,
+    windows: Windows,
+    profile: Profile,
+    limits: Limits | None = None,
 ) -> Values:
     series = np.searchsorted(geography.series["id"].to_numpy(), rows["series_id"].to_numpy())
     return Values(
@@ -99,5 +140,6 @@ def as_values(
         decision=np.where(rows["reviewed"], rows["flag"], 0).astype(np.int16),
         own=geography.series["station"].isin(list(windows)).to_numpy()[series],
         earlier_flag=np.maximum(rows["qc1"].to_numpy(), rows["qc2"].to_numpy()),
+        learned=limits_table(limits, geography) if limits else None,
         **{name: rows[name].to_numpy() for name in _OPTIONAL if name in rows},
     )

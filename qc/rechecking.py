@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from django.db.models import QuerySet
 
+from qc import learning
 from qc.checking import NEARBY, check_stored
 from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.loading import Windows, load_geography
@@ -60,8 +61,10 @@ def recheck_nearby() -> None:
 
 
 def recheck_fully() -> None:
-    """All that the changes can affect, through the running statistics too."""
-    notes = _snapshot(Recheck.objects.all())
+    """All that the changes can affect, through the running statistics and learned limits too."""
+    waiting = dict(Recheck.objects.values_list("pk", "station"))
+    lesson = learning.learn(set(waiting.values()))
+    notes = Recheck.objects.filter(pk__in=[*waiting, *lesson.notes])
     _check_around(notes, full_reach(profile_in_use().base))
     notes.delete()
 

@@ -65,8 +65,19 @@ def running_median(axis: Integers, values: Floats, reach: int, fewest: int) -> F
     """The median within ± reach on the axis, in any order. NaN with fewer values than that."""
     order = np.argsort(axis, kind="stable")
     line = axis[order]
-    bounds = np.searchsorted(line, line - reach), np.searchsorted(line, line + reach, "right")
+    bounds = window(line, line, reach)
     median = np.empty(len(axis))
     windows = pd.Series(values[order]).rolling(_Windows(bounds=bounds), min_periods=fewest)
     median[order] = windows.median().to_numpy()
     return median
+
+
+def window(axis: Integers, at: Integers, reach: int) -> tuple[Integers, Integers]:
+    """The start and stop, on a sorted axis, of all that lies within ± reach of each point."""
+    return np.searchsorted(axis, at - reach), np.searchsorted(axis, at + reach, "right")
+
+
+def window_sums(counts: Mask | Integers, start: Integers, stop: Integers) -> Integers:
+    """Only of integers: a sum of floats would depend on where the array begins."""
+    total: Integers = np.append(0, np.cumsum(counts))
+    return total[stop] - total[start]

@@ -6,18 +6,19 @@ from qc.checks.arrays import Integers, Mask
 from qc.checks.extremes import LONGEST_SPAN
 from qc.checks.geography import Geography
 from qc.checks.neighbours import SETTINGS, settings_for, spatial_reach
+from qc.checks.rain import RAIN, RAIN_REACH, neighbours_of
 from qc.checks.spatial import neighbourhood
 from qc.checks.steps import STEP_VARIABLES, has_steps
 from stations.periods import DAY
 
 # Seconds either side of a value within which other values can change its level 2.
 CONSISTENCY_REACH = LONGEST_SPAN + DAY
-SHARED_VARIABLES = {*SETTINGS, *STEP_VARIABLES}  # Other stations' checks look at these.
+SHARED_VARIABLES = {*SETTINGS, *STEP_VARIABLES, RAIN[0]}  # Other stations' checks look at these.
 
 
 def full_reach(profile: str) -> int:
     """Level 3 leaves out what level 2 doubts, so their reaches add up."""
-    return CONSISTENCY_REACH + spatial_reach(profile)
+    return CONSISTENCY_REACH + max(spatial_reach(profile), RAIN_REACH)
 
 
 def neighbours_reach(geography: Geography, own: Mask, profile: str) -> Integers:
@@ -33,6 +34,9 @@ def neighbours_reach(geography: Geography, own: Mask, profile: str) -> Integers:
         if variable in STEP_VARIABLES and has_steps(period) and profile == "default":
             near = measure.nearest[targets]
             reach[measure.series[near[near >= 0]]] = DAY + (settings.reach if settings else 0)
+        if (variable, period) == RAIN:
+            near = neighbours_of(measure, np.flatnonzero(targets))
+            reach[measure.series[near[near >= 0]]] = RAIN_REACH
         if settings:
             ring = neighbourhood(measure.places, targets, settings)
             reach[measure.series[ring]] = DAY + settings.reach

@@ -32,6 +32,7 @@ class Values:
     roles: NDArray[np.integer] | None = None  # their LevelRole bits
     forecast: Floats | None = None  # a corrected forecast that was issued live, or NaN
     forecast_spread: Floats | None = None  # the standard deviation of its error
+    learned: pd.DataFrame | None = None  # what `climate.learn_limits` made of the whole record
 
     def __len__(self) -> int:
         return len(self.time)

@@ -1,5 +1,6 @@
 """A few stations' values, run through the checks with no database. Times are in hours."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qc.checks.climate import learn_limits
 from qc.checks.geography import Geography
 from qc.checks.levels import check_levels
 from qc.checks.profiles import Profile
@@ -54,6 +56,8 @@ class Result:
     qc1: dict[tuple[str, float], int]
     qc2: dict[tuple[str, float], int]
     qc3: dict[tuple[str, float], int]
+    judged: dict[str, int]  # by rule
+    isolated: set[tuple[str, float]]
 
     def of(self, rule):
         return [finding for finding in self.findings if finding.rule == rule]
@@ -81,12 +85,17 @@ class Record:
         return self
 
     def add(self, variable, values, at=0, every=1, period="", station="A", sensor=""):
-        """A value is a number, "/", "VRB", "missing", "trace", or None for no row at all."""
+        """A value is a number, "/", "VRB", "missing", "trace", or None for no row at all.
+
+        It may also be a number and its qualifier.
+        """
         for step, value in enumerate(values):
             if value is None:
                 continue
             if value == "trace":
                 number, bits = 0, Qualifier.TRACE
+            elif isinstance(value, tuple):
+                number, bits = value
             else:
                 number, bits = (np.nan, _NO_NUMBER[value]) if value in _NO_NUMBER else (value, 0)
             hour = round(at + step * every, 3)
@@ -106,7 +115,9 @@ class Record:
     def check(self, profile, *overrides):
         rows = sorted(self.rows)
         values = self._values(rows, Profile(profile, profile, overrides))
-        verdicts = check_levels(values, values.own).verdicts
+        values.learned = learn_limits(values)
+        levels = check_levels(values, values.own)
+        verdicts = levels.verdicts
         findings = [
             _finding(failure, rows[failure.row][1], rows[failure.row][5])
             for verdict in verdicts
@@ -116,7 +127,9 @@ class Record:
             {(r[1], r[5]): int(f) for r, f in zip(rows, level.flags, strict=True) if r[0] == "A"}
             for level in verdicts
         )
-        return Result(findings, qc1, qc2, qc3)
+        judged = {code: count for level in verdicts for code, count in level.judged(values.own)}
+        isolated = {(rows[row][1], rows[row][5]) for row in np.flatnonzero(levels.isolated)}
+        return Result(findings, qc1, qc2, qc3, Counter(judged), isolated)
 
     def _values(self, rows, profile):
         position = {key: number for number, key in enumerate(sorted({row[:4] for row in rows}))}

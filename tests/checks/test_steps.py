@@ -67,7 +67,7 @@ def test_a_change_over_the_limit_marks_the_value_that_moved(case, span, profile)
     if limit:
         assert result.hours(case.rule) == dict.fromkeys(moved, SUSPECT)
     else:
-        assert set(result.qc2.values()) == {UNCHECKED}
+        assert result.judged[case.rule] == 0
 
 
 @by_profile(CASES)

@@ -1,0 +1,68 @@
+"""The rain rules in order, and the two that judge a day's amount: P1 and P2."""
+
+import numpy as np
+
+from qc.checks.arrays import Mask, take
+from qc.checks.rain import rules
+from qc.checks.rain.days import HABIT_REACH, MOST_UNREAD, Days
+from qc.checks.rain.gauges import RAIN, Gauges
+from qc.checks.rain.timing import check_accumulated, check_wrong_day
+from qc.checks.values import Values
+from qc.checks.verdict import Verdict
+from stations.flags import Qualifier
+from stations.periods import DAY
+
+RAIN_REACH = HABIT_REACH + (MOST_UNREAD + 4) * DAY
+_RULES = (rules.EXCESS, rules.FALSE_ZERO, rules.ACCUMULATED, rules.WRONG_DAY)
+
+
+def check_rain(values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdict: Verdict) -> Mask:
+    """Says which totals had too few neighbours to be judged."""
+    isolated = np.zeros(len(values), bool)
+    rows = values.rows(*RAIN, neighbours=True)
+    rows = rows[usable[rows] & (values.value[rows] >= 0)]
+    own = rows[np.isin(values.track[rows], values.track[rows[wanted[rows]]])]
+    if not len(own) or not any(map(verdict.runs, _RULES)):
+        return isolated
+    is_one_day = values.qualifiers & Qualifier.ACCUMULATED.value == 0
+    reliable = trusted & is_one_day
+    measure = values.geography.measure(*RAIN)
+    targets = np.unique(measure.place_of(values.series[own], values.site[own]))
+    days = Days(values, own, reliable, Gauges(values, rows[reliable[rows]], targets))
+
+    has_neighbours = ~np.isnan(days.around.likely)
+    isolated[own] = ~has_neighbours & wanted[own]
+    for rule in _RULES:
+        verdict.checked(rule, own[has_neighbours & days.is_own_day])
+    explained = check_accumulated(days, verdict)
+    explained |= check_wrong_day(days, explained, verdict)
+    _check_excess(days, has_neighbours & days.is_own_day & ~explained, verdict)
+    _check_zeros(days, has_neighbours & days.is_own_day & ~explained, verdict)
+    return isolated
+
+
+def _check_excess(days: Days, open_: Mask, verdict: Verdict) -> None:
+    at = np.flatnonzero(open_ & (days.value > days.around.most))
+    # A storm at the turn of the day can fall on either date.
+    most = np.fmax.reduce([days.around_on(at, step).most for step in (-1, 0, 1)])
+    margin = days.margin(at, rules.EXCESS_MARGIN, rules.EXCESS_PER_KM)
+    limit = (np.sqrt(most * np.maximum(days.wetness[at], 1)) + margin) ** 2
+    failed = days.value[at] > limit
+    at, most, limit = at[failed], most[failed], limit[failed].round(1)
+    # Rain is known only roughly: this is how far a right amount would lie from the estimate.
+    tolerance = (1 + days.around.most[at] - days.around.least[at]).round(1)
+    days.fail(verdict, rules.EXCESS, "excess", at, most=most, limit=limit, tolerance=tolerance)
+
+
+def _check_zeros(days: Days, open_: Mask, verdict: Verdict) -> None:
+    is_trace = days.values.qualifiers[days.rows] & Qualifier.TRACE.value > 0
+    at = np.flatnonzero(open_ & (days.value == 0) & ~is_trace & (days.around.least > 0))
+    least = days.around.least[at]
+    margin = days.margin(at, rules.ZERO_MARGIN, rules.ZERO_PER_KM)
+    failed = np.sqrt(least * np.minimum(days.wetness[at], 1)) > margin
+    # The same storm may have reached this gauge just before its day began, or after it ended.
+    for step in (-1, 1):
+        beside = days.later(at, step)
+        surplus = take(days.value - days.around.most, beside)
+        failed &= ~(surplus > least / 2)
+    days.fail(verdict, rules.FALSE_ZERO, "zero", at[failed], least=least[failed].round(1))

@@ -1,0 +1,115 @@
+"""T10: a run of equal readings, judged by how its series usually behaves."""
+
+from typing import NamedTuple
+
+import pytest
+
+from qc.checks.profiles import Override
+from tests.checks.builder import DEFAULT, SUSPECT, UNCHECKED, Record, by_profile
+from tests.checks.weather import replaced, varying
+
+T, FF, DD = "air_temperature", "wind_speed", "wind_direction"
+
+
+class Case(NamedTuple):
+    variable: str
+    every: float
+    series: dict
+    passes: int  # readings in a row
+    rule: str = "T10"
+    profiles: tuple[str, ...] = DEFAULT
+
+
+CASES = [
+    Case(T, 1 / 6, {"resolution": 0.01}, 36),
+    Case(T, 1, {}, 7),
+    Case(T, 1, {"resolution": 1}, 24),
+    Case("air_temperature_max", 24, {"noise": 2}, 7),
+    Case("air_temperature_max", 24, {"noise": 2, "resolution": 1}, 24),
+    Case("station_pressure", 1, {"level": 990}, 7),
+    Case("relative_humidity", 1, {"level": 60, "cycle": 20, "noise": 4, "resolution": 1}, 12),
+]
+
+
+def with_run(variable, count, value=None, every=1, length=400, **series):
+    values = varying(length, every, **series)
+    value = series.get("level", 20) + 7 if value is None else value
+    return Record().add(variable, replaced(values, 100, [value] * count), every=every)
+
+
+def stuck(record, *overrides):
+    return record.check("default", *overrides).hours("T10")
+
+
+def faulty_records():
+    yield with_run(T, 30)
+
+
+@by_profile(CASES)
+def test_a_run_that_is_too_long_is_suspect_from_end_to_end(case, profile):
+    count = case.passes + 1
+    record = with_run(case.variable, count, every=case.every, **case.series)
+    hours = [round((100 + n) * case.every, 3) for n in range(count)]
+    assert record.check(profile).hours("T10") == dict.fromkeys(hours, SUSPECT)
+
+
+@by_profile(CASES)
+def test_a_run_one_shorter_is_good(case, profile):
+    result = with_run(case.variable, case.passes, every=case.every, **case.series).check(profile)
+    assert (result.hours("T10"), result.judged["T10"] > 390) == ({}, True)
+
+
+@pytest.mark.parametrize(
+    ("variable", "level", "rest", "stuck_at"),
+    [
+        ("precipitation", 6, 0, 12),
+        (FF, 6, 0, 4.2),
+        (FF, 6, 0.4, 4.2),
+        ("relative_humidity", 70, 100, 80),
+        ("global_radiation", 300, 0, 250),
+        (T, 2, 0, 1.3),
+        ("discharge", 50, 45, 55),
+        ("stage", 9, 4, 12),
+    ],
+)
+def test_what_can_hold_in_nature_is_not_stuck(variable, level, rest, stuck_at):
+    assert stuck(with_run(variable, 60, rest, level=level)) == {}
+    assert len(stuck(with_run(variable, 60, stuck_at, level=level))) == 60
+
+
+def test_zero_degrees_in_a_warm_climate_is_a_dead_sensor():
+    assert len(stuck(with_run(T, 30, 0))) == 30
+
+
+@pytest.mark.parametrize(("variable", "value"), [("visibility", 10_000), ("cloud_amount", 8)])
+def test_ceilings_and_codes_are_not_judged(variable, value):
+    assert Record().add(variable, [value] * 300).check("default").judged["T10"] == 0
+
+
+@pytest.mark.parametrize(("speed", "count"), [(0.3, 0), (4, 30)])
+def test_a_vane_rests_in_a_calm(speed, count):
+    record = with_run(DD, 30, level=180, noise=30, resolution=1)
+    record.add(FF, varying(400, level=speed, cycle=0, noise=speed / 10))
+    assert len(stuck(record)) == count
+
+
+def test_a_steady_climate_read_in_whole_degrees_passes():
+    values = varying(365, 24, level=31, noise=0.4, resolution=1)
+    assert stuck(Record().add("air_temperature_max", values, every=24, period="24h")) == {}
+
+
+def test_a_constant_series_is_not_checked_until_it_is_suspect():
+    short = Record().add(T, [20] * 10, every=24).check("default")
+    assert set(short.qc2.values()) == {UNCHECKED}
+    assert len(stuck(Record().add(T, [20] * 200, every=24))) == 200
+    assert stuck(Record().add("discharge", [20] * 200, every=24)) == {}
+
+
+def test_a_gap_of_days_ends_a_run():
+    values = replaced(varying(400), 100, [27] * 6 + [None] * 48 + [27] * 6)
+    assert stuck(Record().add(T, values)) == {}
+
+
+def test_a_manager_can_allow_longer_runs():
+    assert stuck(with_run(T, 30), Override("T10", "hours", 30)) == {}
+    assert stuck(with_run(T, 30), Override("T10", "rarity", 40)) == {}
