@@ -28,7 +28,6 @@ _CONSISTENCY = (
     check_bounds,
     check_humidity,
     check_stuck,
-    check_spikes,
 )
 
 
@@ -42,9 +41,10 @@ def check_levels(values: Values, wanted: Mask) -> Levels:
     check_climate(values, limits.flags < Flag.WRONG, limits)
     usable = vouched | (~rejected & (limits.flags < Flag.WRONG))
 
+    check_steps(values, usable, vouched | (limits.flags < Flag.SUSPECT), consistency)
+    check_spikes(values, usable, consistency.flags >= Flag.SUSPECT, consistency)
     for check in _CONSISTENCY:
         check(values, usable, consistency)
-    check_steps(values, usable, vouched | (limits.flags < Flag.SUSPECT), consistency)
 
     so_far = np.where(values.own, np.maximum(limits.flags, consistency.flags), values.earlier_flag)
     trusted = vouched | (usable & (so_far < Flag.SUSPECT))

@@ -62,7 +62,8 @@ LEAST = SPIKE.threshold("least", "the least spike that can fail", in_own_unit=Tr
 SPREADS = SPIKE.threshold("spreads", "the tolerance, in the series' usual spreads", 4)
 
 
-def check_spikes(values: Values, usable: Mask, verdict: Verdict) -> None:
+def check_spikes(values: Values, usable: Mask, stepped: Mask, verdict: Verdict) -> None:
+    """A value that the step rules already blame needs no second finding."""
     if not verdict.runs(SPIKE):
         return
     known = usable & ~np.isnan(values.value)
@@ -71,10 +72,12 @@ def check_spikes(values: Values, usable: Mask, verdict: Verdict) -> None:
             rows = values.rows(variable, period)
             rows = rows[known[rows]]
             if len(rows) > 2:
-                _check(values, known, rows, KINDS[variable], verdict)
+                _check(values, known, stepped, rows, KINDS[variable], verdict)
 
 
-def _check(values: Values, known: Mask, rows: Integers, kind: Kind, verdict: Verdict) -> None:
+def _check(
+    values: Values, known: Mask, stepped: Mask, rows: Integers, kind: Kind, verdict: Verdict
+) -> None:
     axis, value = values.axis(rows), values.value[rows]
     gaps = np.diff(axis, prepend=axis[0] - 2 * DAY, append=axis[-1] + 2 * DAY)
     gap = np.maximum(gaps[:-1], gaps[1:])
@@ -92,7 +95,7 @@ def _check(values: Values, known: Mask, rows: Integers, kind: Kind, verdict: Ver
     verdict.checked(
         SPIKE, rows[~np.isnan(bend) & ~stands_out & ((value != before) | (value != after))]
     )
-    at = np.flatnonzero(stands_out)
+    at = np.flatnonzero(stands_out & ~stepped[rows])
     usual, spread = _at_this_hour(axis, bend, at, kind.river)
     tolerance = np.maximum(least[at], values.threshold(SPREADS, rows[at]) * spread)
     unknown = np.isnan(spread) & (gap[at] <= HOUR + HOUR // 12) & (not kind.river)

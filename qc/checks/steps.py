@@ -157,5 +157,6 @@ def _blame(
             after_at=values.time[after],
             hours=steps.hours[chosen],
             limit=steps.limit[chosen],
+            tolerance=steps.limit[chosen],
             usual=steps.tide[chosen].round(1),
         )

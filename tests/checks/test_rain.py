@@ -44,7 +44,7 @@ def faulty_records():
 def test_an_amount_far_beyond_the_neighbours_names_them_and_an_estimate(profile):
     (finding,) = gauges([0, 120, 0], [0, 10, 0], [0, 12, 0], [0, 15, 0]).check(profile).of("P1")
     assert (finding.hour, finding.flag, finding.estimate) == (24, SUSPECT, 12)
-    assert finding.message.endswith("Neighbours: B, C, D.")
+    assert "Neighbours: B, C, D. It may be a slip for 12 mm" in finding.message
 
 
 @pytest.mark.parametrize(("km", "passes"), [(10, 46), (50, 99)])

@@ -9,6 +9,7 @@ from tests.checks.builder import DEFAULT, NOTE, SUSPECT, Record, by_profile
 from tests.checks.weather import replaced, varying
 
 T, Q = "air_temperature", "discharge"
+NO_STEPS = [Override(rule, "severity", 0) for rule in ("T1", "T3")]
 
 
 class Case(NamedTuple):
@@ -42,7 +43,7 @@ def calm(variable, middle, every=1, level=20, days=14):
 
 
 def spikes(record, *overrides):
-    return record.check("default", *overrides).hours("T11")
+    return record.check("default", *NO_STEPS, *overrides).hours("T11")
 
 
 def shower(dip):
@@ -50,19 +51,23 @@ def shower(dip):
 
 
 def faulty_records():
-    yield calm(T, [30])
+    yield calm(T, [23.8])
     yield shower(6)
 
 
 @by_profile(CASES)
 def test_a_spike_is_suspect_and_gets_an_estimate(case, profile):
-    (found,) = calm(case.variable, [case.fails], case.every, case.level).check(profile).of("T11")
+    (found,) = (
+        calm(case.variable, [case.fails], case.every, case.level)
+        .check(profile, *NO_STEPS)
+        .of("T11")
+    )
     assert (found.hour, found.flag, found.estimate) == (24, SUSPECT, case.level)
 
 
 @by_profile(CASES)
 def test_a_smaller_one_is_good(case, profile):
-    result = calm(case.variable, [case.passes], case.every, case.level).check(profile)
+    result = calm(case.variable, [case.passes], case.every, case.level).check(profile, *NO_STEPS)
     assert (result.hours("T11"), result.judged["T11"] > 1) == ({}, True)
 
 
@@ -110,3 +115,8 @@ def test_a_flash_flood_in_a_dry_bed_is_no_spike():
 
 def test_a_manager_can_set_the_least_spike():
     assert spikes(calm(T, [30]), Override("T11", "least", 10, variable=T)) == {}
+
+
+def test_a_spike_that_a_step_rule_blames_has_that_finding_alone():
+    result = calm(T, [30]).check("default")
+    assert (result.hours("T1"), result.hours("T11")) == ({24: SUSPECT}, {})
