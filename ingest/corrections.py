@@ -5,7 +5,7 @@ import pandas as pd
 from ingest.outcome import Outcome
 from ingest.readers.base import Precedence
 from stations import ascents, bulk
-from stations.models import Series
+from stations.models import Series, SoundingLevel
 
 _TOP_OF_LOWER_PARTS = 100  # hPa: parts A and B end here, and C and D begin.
 _ASCENTS_NAMED, _LEVELS_NAMED = 10, 8
@@ -16,9 +16,12 @@ def notice_levels_left(launches: pd.DataFrame, series: dict[int, Series], outcom
     revision, so those with a lower revision than the rest of their part are the ones it lacks."""
     station_of = {pk: each.station_id for pk, each in series.items()}
     times = launches["time"]
-    rows = ascents.read(list(series), times.min(), times.max(), ("value", *ascents.RANK))
-    if not rows["revision"].any():
+    span = bulk.to_datetime(times.min()), bulk.to_datetime(times.max())
+    corrected = SoundingLevel.objects.filter(series__in=series, time__range=span, revision__gt=0)
+    ends = sorted(map(bulk.to_seconds, corrected.values_list("time", flat=True).distinct()))
+    if not ends:
         return
+    rows = ascents.read(list(series), ends[0], ends[-1], ("value", "reviewed", *ascents.RANK))
     rows = rows.assign(station_id=rows["series_id"].map(station_of)).merge(launches)
     is_significant = rows["precedence"] == Precedence.SIGNIFICANT_LEVEL
     part = [
@@ -28,7 +31,7 @@ def notice_levels_left(launches: pd.DataFrame, series: dict[int, Series], outcom
         rows["pressure"] < _TOP_OF_LOWER_PARTS,
     ]
     latest = rows.groupby(part)["revision"].transform("max")
-    left = rows[(rows["revision"] < latest) & rows["value"].notna()]
+    left = rows[(rows["revision"] < latest) & rows["value"].notna() & ~rows["reviewed"]]
     groups = [levels for _, levels in left.groupby(["station_id", "time"])]
     for levels in groups[:_ASCENTS_NAMED]:
         station = series[levels["series_id"].iloc[0]].station

@@ -1,6 +1,7 @@
 """From a reader's tables to the record. Everything here runs in the delivery's transaction."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -18,11 +19,12 @@ from qc.loading import Windows
 from qc.profiles import profile_in_use
 from stations import ascents, bulk, signals, values
 from stations.identity import find_stations
-from stations.merging import Merge, is_among
+from stations.merging import Merge
 from stations.models import Delivery, Observation, Series, Sounding, SoundingLevel, Station
 from stations.periods import DAY
-from stations.storing import read_levels, settle, settle_levels
+from stations.storing import cover, read_levels, settle, settle_levels
 
+_LEVELS_AT_ONCE = 500_000
 _FUTURE = 2 * DAY  # Today's date ends up to this much after a file can arrive.
 
 
@@ -81,6 +83,7 @@ def _store_observations(
     rows = clocks.dates_to_utc(rows, "time", is_date, days)
     _notice_future(rows, delivery, outcome)
 
+    cover(rows, delivery)
     merge = settle(values, rows, delivery)
     _account_for(merge, len(rows), outcome)
     stretches, windows = _changed([merge.new, merge.replacing], series)
@@ -105,21 +108,30 @@ def _store_soundings(
     outcome.notices.insert(
         0, f"Ascents: {len(launches):,}. Their stations: {launches['station_id'].nunique():,}."
     )
-    merge, with_new_roles = settle_levels(rows, delivery)
-    _account_for(merge, len(rows), outcome)
+    cover(rows, delivery)
+    new, changed = [], []
+    for piece in _whole_ascents(rows):
+        merge, with_new_roles = settle_levels(piece, delivery)
+        _account_for(merge, len(piece), outcome)
+        new.append(merge.new[list(ascents.KEY)])
+        changed += [new[-1], merge.replacing, with_new_roles]
     notice_levels_left(launches, series, outcome)
 
-    stretches, windows = _changed([merge.new, merge.replacing, with_new_roles], series)
+    stretches, windows = _changed(changed, series)
     profile = profile_in_use()
     for batch in ascent_batches(windows):
         check_ascents(batch, profile)
-    if len(merge.new):
-        stored = read_levels(merge.new, ["flag"])
-        outcome.flags.update(
-            stored["flag"][is_among(stored, merge.new, list(ascents.KEY))].tolist()
-        )
+    for keys in filter(len, new):
+        outcome.flags.update(read_levels(keys, ["flag"]).merge(keys)["flag"].tolist())
     if stretches:
         signals.values_stored.send(SoundingLevel, stretches=stretches)
+
+
+def _whole_ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A station's whole archive has millions of values, too many to merge at once."""
+    piece_of = rows["time"].value_counts().sort_index().cumsum() // _LEVELS_AT_ONCE
+    for positions in rows.groupby(rows["time"].map(piece_of)).indices.values():
+        yield rows.iloc[positions]
 
 
 def _account_for(merge: Merge, size: int, outcome: Outcome) -> None:

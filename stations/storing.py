@@ -43,12 +43,16 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     _set_aside(table, outcome.replaced, SetAsideValue.State.REPLACED)
     _set_aside(table, outcome.outranked, SetAsideValue.State.OUTRANKED)
     _set_aside(table, outcome.pending, SetAsideValue.State.PENDING)
+    return outcome
+
+
+def cover(rows: pd.DataFrame, delivery: Delivery) -> None:
+    """Note the stretch of each series that the delivery reported. Give all its rows at once."""
     Coverage.objects.bulk_create(
         (Coverage(delivery=delivery, **stretch._asdict()) for stretch in values.stretches(rows)),
         batch_size=5000,
         ignore_conflicts=True,
     )
-    return outcome
 
 
 def read_levels(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

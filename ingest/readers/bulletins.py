@@ -135,3 +135,5 @@ class _Framer:
             text = text[len(bulletin.date_group) :].lstrip()
         if text:
             bulletin.lines.append((number, text))
+        if bulletin.is_pilot and text.endswith("="):  # What follows must not pass for more of it.
+            self._continue_envelope(Bulletin())

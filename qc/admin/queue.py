@@ -95,7 +95,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("variable"), ordering="series__variable")
     def measure(self, finding: Finding) -> str:
-        return finding.series.measure_at(finding.pressure)
+        return finding.series.measure_at(finding.pressure).replace(" hPa", "\N{NBSP}hPa")
 
     @admin.display(description=_("reported"))
     def reported(self, finding: Any) -> str:

@@ -825,7 +825,7 @@ class Migration(migrations.Migration):
                     models.SmallIntegerField(
                         choices=[
                             (1, "replaced by a later report"),
-                            (2, "lost to a correction or a later report"),
+                            (2, "lost to a correction, a later report or a standard level"),
                             (3, "arrived after a review, and awaits another"),
                             (4, "seen in a review"),
                         ],

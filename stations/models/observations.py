@@ -72,7 +72,7 @@ class SetAsideValue(ReportedValue):
 
     class State(models.IntegerChoices):
         REPLACED = 1, _("replaced by a later report")
-        OUTRANKED = 2, _("lost to a correction or a later report")
+        OUTRANKED = 2, _("lost to a correction, a later report or a standard level")
         PENDING = 3, _("arrived after a review, and awaits another")
         SETTLED = 4, _("seen in a review")
 

@@ -140,6 +140,7 @@ def test_a_bulletin_may_name_its_part_once():
         (A, "85484", "854/4", {(850, Z)}),
         (A, "85484", "8548", {(850, name) for name in (Z, T, TD, DD, FF)}),
         (A, "17456 ", "", {(850, name) for name in (T, TD, DD, FF)}),
+        (A, "70121 ", "", {(p, name) for p in (850, 700) for name in (T, TD, DD, FF)} | {(700, Z)}),
         (A, "26017 ", "", {(105, name) for name in (T, TD, DD, FF)}),
         (A, "17456", "17456 17456", set()),
         (A, "85484 17456 11015 70121", "85484 17456 11015 70121 " * 2, set()),
@@ -206,6 +207,12 @@ def test_what_holds_no_levels_is_counted_or_noticed():
     assert ("PILOT" in pilots, "line 4" in pilots, "31313" in sections) == (True, True, True)
     with pytest.raises(RefusedError, match="only PILOT"):
         read("PPBB 51128 80001 90012 09005 10010 11015=")
+
+
+@pytest.mark.parametrize("opening", ["UUCC", "TTC"])
+def test_what_follows_a_pilot_report_is_not_taken_for_more_of_it(opening):
+    reading = read(f"{A}\nPPBB 51128 80001 90012 09005=\n{C.replace('TTCC', opening)}")
+    assert [(problem.line, problem.rejected) for problem in reading.problems] == [(3, True)]
 
 
 def test_corrections_are_numbered():

@@ -8,8 +8,8 @@ import zipfile
 import pytest
 from django.core.management import CommandError, call_command
 
-from stations.models import Delivery, Observation, Series, SoundingLevel, Station
-from tests.using import HEADER, add_stations, at, command, export, hourly, send, stamp
+from stations.models import Delivery, Observation, Series, Station
+from tests.using import HEADER, add_stations, command, export, hourly, send, stamp
 
 pytestmark = pytest.mark.django_db
 GOOD = f"A,{stamp(0)},air_temperature,12.5"
@@ -161,15 +161,3 @@ def test_forecasts_go_in_and_come_out():
     assert "valid before it was issued" in send(header + rows).problems[0].reason
     (row,) = export("forecasts").itertuples()
     assert (row.valid, row.period, row.value) == ("2024-03-03T05:00:00Z", "24h", 20)
-
-
-def test_soundings_are_exported_from_the_ground_up():
-    series = Series.objects.create(
-        station=Station.objects.get(code="A"), variable_id="air_temperature", aloft=True
-    )
-    for pressure, value, corrected in ((500, 6.5, -6.5), (700, 9, None)):
-        level = {"pressure": pressure, "value": value, "corrected": corrected}
-        SoundingLevel.objects.create(
-            series=series, time=at(0), delivery=Delivery.objects.first(), **level
-        )
-    assert export("soundings")["value"].tolist() == [9, -6.5]

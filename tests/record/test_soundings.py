@@ -8,7 +8,7 @@ from django.db import transaction
 from ingest.deliveries import process, releasable
 from qc.models import Finding, Recheck
 from qc.reviewing import DecisionError
-from stations.models import Identifier, SetAsideValue, Sounding, SoundingLevel, Station
+from stations.models import Coverage, Identifier, SetAsideValue, Sounding, SoundingLevel, Station
 from tests.readers.ascents import PARTS, A, B, C, igra, under
 from tests.realdata import DATA, needs_real_data
 from tests.record.test_admin import QUEUE, press
@@ -165,7 +165,7 @@ def test_a_correction_must_be_possible_aloft_and_need_not_be_at_the_surface(stat
 def test_a_level_is_decided_on_a_page_that_shows_its_ascent(station, admin_client):
     temp(HOT)
     queue = admin_client.get(QUEUE).text
-    assert ("air temperature (400 hPa)" in queue, "76.4 °C" in queue) == (True, True)
+    assert ("air temperature (400\N{NBSP}hPa)" in queue, "76.4 °C" in queue) == (True, True)
     page = admin_client.get(page_at(500))
     assert [pressure for pressure, *_ in page.context["levels"]][5:8] == ["400", "500", "700"]
     assert "5830 m" in page.text
@@ -205,6 +205,15 @@ def test_the_queue_is_filtered_by_its_address(station, admin_client):
     assert stations("where=surface") == stations("time_from=2024-03-02") == {"A"}
     for query in ("series__station=x", "series__station=99999999999999999999", "time_to=x"):
         assert admin_client.get(f"{QUEUE}?{query}").url.endswith("?e=1")
+
+
+def test_a_long_record_is_stored_in_pieces_to_the_same_effect(station, monkeypatch):
+    record = igra(when="2024 03 02 00 2330") + igra() + igra(when="2023 03 02 00 2330")
+    with undone():
+        at_once = send(record), command("export", "soundings")[0]
+    monkeypatch.setattr("ingest.storing._LEVELS_AT_ONCE", 5)
+    assert (send(record), command("export", "soundings")[0]) == at_once
+    assert {(c.first.year, c.last.year) for c in Coverage.objects.all()} == {(2023, 2024)}
 
 
 def test_the_export_takes_a_selection(station):
