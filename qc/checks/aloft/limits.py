@@ -150,7 +150,7 @@ def _national(values: Values, rows: Integers, variable: str) -> tuple[Floats, Fl
 
 def check_depressions(ascents: Ascents, verdict: Verdict) -> None:
     values = ascents.values
-    both = ascents.has(T) & ascents.has(TD) & ascents.own
+    both = ascents.has(T) & ascents.has(TD)
     rows, temperature = ascents.row[TD][both], ascents.value(T)[both]
     value = values.value[rows]
     wet = exceeds(value - temperature, values.threshold(SUPERSATURATION, rows))

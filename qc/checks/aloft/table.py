@@ -10,12 +10,16 @@ from qc.checks.arrays import Floats, Integers, Mask, take
 from qc.checks.rules import Threshold
 from qc.checks.values import Values
 from stations.flags import Flag, LevelRole
+from stations.periods import DAY, HOUR
 
 T, TD, Z = "air_temperature", "dew_point", "geopotential_height"
 SPEED, DIRECTION, HUMIDITY = "wind_speed", "wind_direction", "relative_humidity"
 STANDARD = np.array(
     [1000, 925, 850, 700, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10, 7, 5, 3, 2, 1.0]
 )
+LONGEST_GAP = DAY + HOUR  # between ascents that are compared
+NEAR_GROUND = 25  # hPa, within which the ground heats or chills the air
+DEEPEST_LAYER = 2  # The ratio of pressures from 2 to 1 hPa. In a deeper layer a part is missing.
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,8 @@ class Ascents:
     pressure: Floats
     roles: Integers  # of any of the level's values
     first_row: Integers  # for each ascent, one of its rows in `values`
-    row: dict[str, Integers]  # by variable, the level's row in `values`
+    reported: dict[str, Integers]  # by variable, the level's row in `values`
+    row: dict[str, Integers]  # the same, where it has a number that may be used
 
     @classmethod
     def of(cls, values: Values) -> "Ascents":
@@ -42,13 +47,15 @@ class Ascents:
         roles = np.zeros(np.count_nonzero(begins), np.int64)
         np.bitwise_or.at(roles, level, values.roles)
         row = {}
-        for variable in (T, TD, Z, SPEED, DIRECTION, HUMIDITY):
+        for variable in (T, TD, Z, SPEED, DIRECTION):
             rows = values.rows(variable, neighbours=True)
-            rows = rows[~np.isnan(values.value[rows])]
             row[variable] = np.full(len(roles), -1)
             row[variable][level[rows]] = rows
         ascent = np.cumsum(launches)[begins] - 1
-        return cls(values, ascent, values.pressure[order][begins], roles, order[launches], row)
+        table = cls(
+            values, ascent, values.pressure[order][begins], roles, order[launches], row, row
+        )
+        return table.keeping(~np.isnan(values.value))
 
     def keeping(self, kept: Mask) -> "Ascents":
         """The same levels, with only these rows of `values`."""
@@ -64,9 +71,33 @@ class Ascents:
     def by_default(self) -> bool:
         return self.values.profile.base == "default"
 
-    @property
-    def own(self) -> Mask:
-        return self.values.own[self.first_row][self.ascent]
+    @cached_property
+    def time(self) -> Integers:
+        """For each ascent."""
+        return self.values.time[self.first_row]
+
+    @cached_property
+    def site(self) -> Integers:
+        """For each ascent."""
+        return self.values.site[self.first_row]
+
+    @cached_property
+    def _follows(self) -> Mask:
+        """For each ascent but the first: the one before it is from its site, and recent."""
+        moment = self.values.sensor_axis(self.first_row)
+        follows: Mask = (np.diff(moment) <= LONGEST_GAP) & (np.diff(self.site) == 0)
+        return follows
+
+    def at_last(self, table: Floats) -> Floats:
+        """A table with a line for each ascent, as it was at the last ascent, or NaN."""
+        last = np.full(table.shape, np.nan)
+        last[1:][self._follows] = table[:-1][self._follows]
+        return last
+
+    def at_next(self, table: Floats) -> Floats:
+        following = np.full(table.shape, np.nan)
+        following[:-1][self._follows] = table[1:][self._follows]
+        return following
 
     def has(self, variable: str) -> Mask:
         return self.row[variable] >= 0
@@ -82,11 +113,13 @@ class Ascents:
         return self.marked(variable, self.values.decision == Flag.GOOD)
 
     def significant(self, variable: str) -> Mask:
-        """The surface is the first significant level of an ascent that has any other."""
+        """Usable or not. The surface is one, and so is a tropopause or a maximum among others."""
         assert self.values.roles is not None
-        listed = self.marked(variable, self.values.roles & LevelRole.SIGNIFICANT.value > 0)
-        at_surface = self.has(variable) & self.plays(LevelRole.SURFACE)
-        return (listed & ~at_surface) | (at_surface & (self.next(listed) >= 0))
+        roles = np.append(self.values.roles, 0)[self.reported[variable]]
+        listed: Mask = roles & LevelRole.SIGNIFICANT.value > 0
+        marked = self.plays(LevelRole.TROPOPAUSE | LevelRole.MAXIMUM_WIND) & self.has(variable)
+        among_others = marked & (self.previous(listed) >= 0) & (self.next(listed) >= 0)
+        return listed | among_others | self.plays(LevelRole.SURFACE)
 
     def plays(self, role: LevelRole) -> Mask:
         return self.roles & role.value > 0
@@ -103,6 +136,20 @@ class Ascents:
         found = np.append(levels, -1)[position]
         return np.where(self.ascent[found] == self.ascent, found, -1)
 
+    def adjacent(self, among: Mask) -> tuple[Integers, Integers]:
+        """The lower and upper level of each layer between some levels, but not across a hole."""
+        previous = self.previous(among)
+        upper = np.flatnonzero(among & (previous >= 0))
+        near = self.pressure[previous[upper]] <= DEEPEST_LAYER * self.pressure[upper]
+        return previous[upper[near]], upper[near]
+
+    def adjacent_standard(self, among: Mask) -> tuple[Integers, Integers]:
+        """The same between standard levels with none missing. Not every service reports 925."""
+        lower, upper = self.adjacent(among & self.is_standard)
+        steps = np.diff(np.searchsorted(-STANDARD, -self.pressure[[lower, upper]]), axis=0)[0]
+        adjacent = (steps == 1) | (self.pressure[upper] == 850)
+        return lower[adjacent], upper[adjacent]
+
     def lowest(self, among: Mask) -> Integers:
         """For each ascent, the lowest of some levels."""
         levels = np.flatnonzero(among & (self.previous(among) < 0))
@@ -116,14 +163,18 @@ class Ascents:
         return self.lowest(self.plays(LevelRole.SURFACE))
 
     @cached_property
+    def near_ground(self) -> Mask:
+        return take(self.pressure, self.surface)[self.ascent] - self.pressure <= NEAR_GROUND
+
+    @cached_property
     def is_standard(self) -> Mask:
         return np.isin(self.pressure, STANDARD)
 
     @cached_property
     def standard(self) -> Integers:
-        """[ascents, STANDARD]: the level at each standard pressure."""
+        """[ascents, STANDARD]: the level at each standard pressure, unless it is the surface."""
         grid = np.full((len(self.first_row), len(STANDARD)), -1)
-        levels = np.flatnonzero(self.is_standard)
+        levels = np.flatnonzero(self.is_standard & ~self.plays(LevelRole.SURFACE))
         grid[self.ascent[levels], np.searchsorted(-STANDARD, -self.pressure[levels])] = levels
         return grid
 

@@ -112,7 +112,7 @@ class Soundings(Record):
     def check(self, profile, *overrides):
         keys, profile = sorted(self.levels), Profile(profile, profile, overrides)
         values = self._aloft(keys, profile)
-        levels = check_aloft(values, values.own)
+        levels = check_aloft(values, values.own, self._reports())
         findings = [
             Finding(*_finding(failure, *keys[failure.row][1:3]), -keys[failure.row][3])
             for verdict in levels.verdicts
@@ -124,6 +124,11 @@ class Soundings(Record):
             for each in columns
         )
         return Result(findings, *by_key)
+
+    def _reports(self):
+        """What `report` and `add` were given."""
+        rows = [(ord(row[0]), row[1], row[4], row[6]) for row in self.rows]
+        return pd.DataFrame(rows, columns=["station", "variable", "time", "value"])
 
     def _aloft(self, keys, profile):
         position = {key: number for number, key in enumerate(sorted({key[:2] for key in keys}))}
