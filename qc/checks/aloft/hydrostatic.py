@@ -48,7 +48,7 @@ LEAST = HYDROSTATIC.threshold("least", "the least tolerance, in m", 20)
 MOST = HYDROSTATIC.threshold("most", "the greatest tolerance, in m")
 PAIRED = HYDROSTATIC.threshold(
     "temperature",
-    "in `default`, the largest error of temperature that both its layers may imply, in K",
+    "the largest error of temperature that both its layers may imply, in K",
     ByProfile(ideam=np.inf, default=6),
 )
 
@@ -80,6 +80,7 @@ def layers_of(ascents: Ascents) -> Layers:
         ascents.threshold(LEAST, rows),
         ascents.threshold(MOST, rows, np.where(is_strict, *MOST_TOLERANCES)),
     )
+    tolerance = np.maximum(tolerance, 0.1)  # Residuals are divided by it, whatever a profile says.
     around = np.full((2, len(ascents.pressure)), -1)
     around[0, ends[1]] = around[1, ends[0]] = np.arange(len(lever))
     return Layers(ends[0], ends[1], residual, tolerance, lever, around)
