@@ -13,7 +13,7 @@ from qc.checks.stuck import LONGEST_GAP
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.flags import Flag
-from stations.periods import DAY, HOUR, period_seconds
+from stations.periods import DAY, HOUR
 
 HISTORY_DAYS, FEWEST_DAYS = 20, 10
 WITHOUT_HISTORY = 2  # times the least spike, for data that is hourly or more frequent
@@ -67,12 +67,8 @@ def check_spikes(values: Values, usable: Mask, stepped: Mask, verdict: Verdict) 
     if not verdict.runs(SPIKE):
         return
     known = usable & ~np.isnan(values.value)
-    for variable, period in values.measures():
-        if variable in KINDS and period_seconds(period) <= DAY:
-            rows = values.rows(variable, period)
-            rows = rows[known[rows]]
-            if len(rows) > 2:
-                _check(values, known, stepped, rows, KINDS[variable], verdict)
+    for variable, _, rows in values.up_to_daily(KINDS, known):
+        _check(values, known, stepped, rows, KINDS[variable], verdict)
 
 
 def _check(

@@ -9,7 +9,7 @@ from qc.checks.arrays import Floats, Integers, Mask, find, take, window, window_
 from qc.checks.rules import ONLY_BY_DEFAULT, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
-from stations.periods import DAY, HOUR, period_seconds
+from stations.periods import DAY, HOUR
 
 STUCK_REACH = 26 * DAY
 LONGEST_GAP = DAY + HOUR  # A day, when the clocks change.
@@ -72,15 +72,12 @@ def check_stuck(values: Values, usable: Mask, verdict: Verdict) -> None:
     if not verdict.runs(STUCK):
         return
     known = usable & ~np.isnan(values.value)
-    for variable, period in values.measures():
-        if variable in KINDS and period_seconds(period) <= DAY:
-            rows = values.rows(variable, period)
-            rows, kind = rows[known[rows]], KINDS[variable]
-            rests = (kind.rests[0] <= values.value[rows]) & (values.value[rows] <= kind.rests[1])
-            if variable == "wind_direction":
-                rests |= _is_calm(values, known, rows, period)
-            if len(rows):
-                _check(values, rows, kind, rests, verdict)
+    for variable, period, rows in values.up_to_daily(KINDS, known):
+        kind, value = KINDS[variable], values.value[rows]
+        rests = (kind.rests[0] <= value) & (value <= kind.rests[1])
+        if variable == "wind_direction":
+            rests |= _is_calm(values, known, rows, period)
+        _check(values, rows, kind, rests, verdict)
 
 
 def _is_calm(values: Values, known: Mask, rows: Integers, period: str) -> Mask:

@@ -1,5 +1,6 @@
 """The values that the checks see."""
 
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ from qc.checks.arrays import Flags, Floats, Integers, Mask, timeline
 from qc.checks.geography import Geography
 from qc.checks.profiles import Override, Profile
 from qc.checks.rules import Threshold, setting
-from stations.periods import period_seconds
+from stations.periods import DAY, period_seconds
 
 
 @dataclass
@@ -71,6 +72,16 @@ class Values:
         ]
         rows: Integers = np.sort(np.concatenate([np.empty(0, np.int64), *groups]))
         return rows if neighbours else rows[self.own[rows]]
+
+    def up_to_daily(
+        self, variables: Container[str], chosen: Mask
+    ) -> Iterator[tuple[str, str, Integers]]:
+        """Each of these variables' periods of a day or less, with its chosen rows if it has any."""
+        for variable, period in self.measures():
+            if variable in variables and period_seconds(period) <= DAY:
+                rows = self.rows(variable, period)
+                if chosen[rows].any():
+                    yield variable, period, rows[chosen[rows]]
 
     def of_site(self, column: str, rows: Integers) -> Floats:
         return self.geography.sites[column].to_numpy()[self.site[rows]]

@@ -53,13 +53,18 @@ def test_a_local_shower_passes_and_more_so_far_from_the_neighbours(km, passes):
     assert found(among([0, passes + 2, 0], [0] * 3, km=km)) == {(1, "P1", SUSPECT)}
 
 
+def test_even_rain_all_around_leaves_less_room_for_a_shower():
+    assert found(gauges([100], [20], [20], [20])) == {(0, "P1", SUSPECT)}
+    assert found(gauges([100], [20], [20], [0])) == set()
+
+
 def test_one_wet_neighbour_on_a_day_beside_bears_out_a_storm():
     assert found(gauges([0, 90, 0], [0] * 3, [0] * 3, [40, 0, 0])) == set()
 
 
 def test_a_gauge_that_is_always_wetter_is_allowed_more():
-    assert found(among([30] * 20 + [150], [10] * 20 + [20])) == set()
-    assert found(among([10] * 20 + [150], [10] * 20 + [20])) == {(20, "P1", SUSPECT)}
+    assert found(among([30] * 20 + [120], [10] * 20 + [20])) == set()
+    assert found(among([10] * 20 + [120], [10] * 20 + [20])) == {(20, "P1", SUSPECT)}
 
 
 @pytest.mark.parametrize(

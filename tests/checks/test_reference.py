@@ -11,7 +11,7 @@ import pytest
 from qc.checks.reports import REPORT_RULES
 from qc.checks.rules import RULES
 from qc.notation import condition
-from qc.reference import reference
+from qc.reference import extras, reference
 
 ROOT = Path(__file__).parents[2]
 
@@ -57,3 +57,10 @@ def test_every_rule_is_on_the_page():
 def test_a_condition_is_written_from_the_rule_itself(code, profile, expected):
     forms = [form for form in REPORT_RULES if form.rule.code == code]
     assert [condition(form, profile) for form in forms] == expected
+
+
+def test_the_extra_rules_are_tabulated_from_their_declarations():
+    page = "\n".join(extras.sections())
+    assert "| `stage` | m | 0.2 | 0.3 | 0.5 | 0.8 | the same |" in page
+    assert "| `wind_speed`, `wind_gust` | m/s | 6 | 1 or less |" in page
+    assert set(re.findall(r"\bP\d\b", page)) == {"P1", "P2", "P3", "P4"}

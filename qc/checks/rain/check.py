@@ -13,6 +13,7 @@ from stations.flags import Qualifier
 from stations.periods import DAY
 
 RAIN_REACH = HABIT_REACH + (MOST_UNREAD + 4) * DAY
+EVEN_RAIN = 0.4  # of the margin, which perfectly even rain takes away
 _RULES = (rules.EXCESS, rules.FALSE_ZERO, rules.ACCUMULATED, rules.WRONG_DAY)
 
 
@@ -43,14 +44,24 @@ def check_rain(values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdic
 
 def _check_excess(days: Days, open_: Mask, verdict: Verdict) -> None:
     at = np.flatnonzero(open_ & (days.value > days.around.most))
-    # A storm at the turn of the day can fall on either date.
-    most = np.fmax.reduce([days.around_on(at, step).most for step in (-1, 0, 1)])
     margin = days.margin(at, rules.EXCESS_MARGIN, rules.EXCESS_PER_KM)
+    # Rain that fell evenly all around leaves less room for a shower than patchy rain, or none.
+    evenness = np.sqrt(days.around.least[at] / (days.around.most[at] + 1))
+    margin *= 1 - EVEN_RAIN * evenness
+    is_far = np.sqrt(days.value[at]) > np.sqrt(days.around.most[at]) + margin
+    at, margin = at[is_far], margin[is_far]
+    most = days.around.most[at]
+    # A storm at the turn of the day can fall on either date, unless the gauge had it then too.
+    for step in (-1, 1):
+        own = np.nan_to_num(take(days.value, days.later(at, step)))
+        most = np.fmax(most, days.around_on(at, step).most - own)
     limit = (np.sqrt(most * np.maximum(days.wetness[at], 1)) + margin) ** 2
     failed = days.value[at] > limit
-    at, most, limit = at[failed], most[failed], limit[failed].round(1)
-    # Rain is known only roughly: this is how far a right amount would lie from the estimate.
-    tolerance = (1 + days.around.most[at] - days.around.least[at]).round(1)
+    at, most, limit = at[failed], most[failed].round(1), limit[failed].round(1)
+    # A right amount would lie about as far from the estimate as the neighbours do from each other.
+    # No slip turns a dry day into a wet one, so there the finding offers none.
+    spread = (1 + days.around.most[at] - days.around.least[at]).round(1)
+    tolerance = np.where(days.around.likely[at] > 0, spread, np.nan)
     days.fail(verdict, rules.EXCESS, "excess", at, most=most, limit=limit, tolerance=tolerance)
 
 

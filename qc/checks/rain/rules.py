@@ -14,8 +14,8 @@ _BY_DISTANCE = "what is added to it for each 10 km to the neighbours, in √mm"
 EXCESS = _declare(
     "P1",
     "The day's rain is far beyond all its neighbours'.",
-    excess="{value:u} is far beyond its neighbours: on that day and the two beside it, the "
-    "wettest had {most:u}. A local shower could explain {limit:u}.",
+    excess="{value:u} is far beyond its neighbours: the wettest may have had {most:u} of that "
+    "storm. A local shower could explain {limit:u}.",
 )
 EXCESS_MARGIN = EXCESS.threshold("margin", "the room above the wettest neighbour, in √mm", 6)
 EXCESS_PER_KM = EXCESS.threshold("per_10km", _BY_DISTANCE, 0.8)
