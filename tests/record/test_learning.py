@@ -110,3 +110,10 @@ def test_a_rain_gauge_hears_neighbours_that_report_later():
     (finding,) = export("findings").itertuples()
     assert (finding.station, finding.rule, finding.time) == ("A", "P1", stamp(120))
     assert not observation(120, variable="precipitation").isolated
+
+
+def test_with_nothing_to_learn_from_the_daily_recheck_still_clears_its_notes():
+    tasks.recheck_fully()
+    send(days([3.0] * 40, variable="wind_speed"))
+    tasks.recheck_fully()
+    assert (learned(), Recheck.objects.count()) == ([], 0)
