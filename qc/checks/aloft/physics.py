@@ -8,11 +8,12 @@ KELVIN = 273.15
 R_OVER_G = 287.05 / 9.80665  # m/K
 KAPPA = 0.2857  # R / cp
 LAPSE_RATE = 0.0065  # K/m, in the standard troposphere
+_DRIEST = -150  # °C. The formula for vapour has a pole further down.
 
 
 def virtual_temperature(temperature: Floats, dew_point: Floats, pressure: Floats) -> Floats:
     """T / (1 − 0.378 e / p) in kelvin, from °C and hPa. With no dew point, the air is dry."""
-    dew_point = np.minimum(dew_point, temperature)
+    dew_point = np.maximum(np.minimum(dew_point, temperature), _DRIEST)
     vapour = 6.112 * np.exp(17.67 * dew_point / (dew_point + 243.5))
     return (temperature + KELVIN) / (1 - 0.378 * np.minimum(np.nan_to_num(vapour) / pressure, 0.1))
 
