@@ -19,6 +19,7 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   demo             try Aforo on a generated network, apart from your own data
   ingest FILE...   store and check stations, observations, SYNOP reports or forecasts
   qc               check stored observations again
+  monitor          find silent stations, gaps, drifts and jumps; write a station's report
   correct          bring the forecast filters up to date
   audit            list what is wrong with the stations' metadata
   export WHAT      write stations, observations, findings, forecasts... as CSV

@@ -5,8 +5,11 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from qc.models import IS_OPEN, Finding
+from qc.models import IS_OPEN, Finding, Message
+from qc.monitoring import overview
 from stations.models import Delivery, Station
+
+_FEW = 5
 
 
 def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
@@ -17,4 +20,9 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         "stations": Station.objects.count(),
         "open_findings": Finding.objects.filter(IS_OPEN).count(),
         "unfinished_deliveries": [(state, state.label, count) for state, count in counts if count],
+        "states": dict(overview.state_counts()),
+        "silent_stations": overview.silent_stations()[:_FEW],
+        "events": overview.open_events()[:_FEW],
+        "open_events": overview.open_events().count(),
+        "unsent": Message.objects.filter(sent_at=None).exclude(error="").count(),
     }

@@ -26,6 +26,16 @@ SIDEBAR = [
         ]
     },
     {
+        "title": _("Monitoring"),
+        "items": [
+            _item(_("Stations' state"), "monitor_heart", "qc", "monitoredstation"),
+            _item(_("Drifts and jumps"), "trending_up", "qc", "seriesevent"),
+            _item(_("Expectations"), "event_repeat", "qc", "expectation"),
+            _item(_("Recipients"), "contact_mail", "qc", "recipient"),
+            _item(_("E-mails"), "outbox", "qc", "message"),
+        ],
+    },
+    {
         "title": _("Network"),
         "items": [
             _item(_("Stations"), "location_on", "stations", "station"),

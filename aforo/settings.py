@@ -8,6 +8,7 @@ from psycopg.conninfo import make_conninfo
 
 from aforo.embedded import layout
 from aforo.home import home_folder, secret_key
+from aforo.mail import mail_problem, mail_settings
 from aforo.navigation import SIDEBAR
 
 django_stubs_ext.monkeypatch()
@@ -154,6 +155,10 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULER = "django_celery_beat.schedulers:DatabaseScheduler"
+
+_mail = env.str("AFORO_EMAIL_URL", ""), env.str("AFORO_EMAIL_FROM", "")
+AFORO_EMAIL_PROBLEM = mail_problem(*_mail)
+globals().update(mail_settings(*_mail))
 
 LOGGING = {
     "version": 1,

@@ -18,15 +18,13 @@ from qc.checks.homogeneity.shifts import Shift, find_shifts
 
 # A shift must be this many times the spread of the neighbours' own shifts over the same days.
 _JUMP_STANDS_OUT, _DRIFT_STANDS_OUT = 1.5, 2.5
-# Spells of weather pass, so a shift of the least size must last this long, and a larger one less.
-_DAYS_AT_LEAST_SIZE = 18
 _SHARE_AT_EVERY_HOUR = 0.25
 # Until the seasons are known: a drift's size over the least, and the evidence against them.
 _UNSEASONED_DRIFT, _AGAINST_SEASONS = 2.0, 11.0
 _LEAST_NOISE_RATIO, _NOISY_DAYS, _NOISY_VALUES = 1.6, 10, 35
 
 
-def level_shifts(found: Differences, least: float) -> list[Shift]:
+def level_shifts(found: Differences, least: float, lasting: int) -> list[Shift]:
     table = np.column_stack([found.daily, found.pairs, found.hourly])
     cycle = seasonal_cycle(table)
     if cycle is not None:
@@ -35,7 +33,7 @@ def level_shifts(found: Differences, least: float) -> list[Shift]:
 
     def is_sound(shift: Shift, earlier: list[Shift]) -> bool:
         is_drift, size = shift.end > shift.start, abs(shift.size) / least
-        if size < 1 or size * shift.shorter_side < _DAYS_AT_LEAST_SIZE:
+        if size < 1 or size * shift.shorter_side < lasting:
             return False
         rest = table - sum(each.size * each.shape(days) for each in earlier)
         if cycle is None and (

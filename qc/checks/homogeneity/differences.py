@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from qc.checks.arrays import Floats, Integers
 from qc.checks.spatial.robust import row_median
@@ -47,8 +47,9 @@ def mean(table: Floats, axis: int = 0, weights: Floats | float = 1.0) -> Floats:
 
 
 def running_median(table: Floats, days: int) -> Floats:
-    windows = pd.DataFrame(table).rolling(days, center=True, min_periods=1)
-    return windows.median().to_numpy().reshape(table.shape)
+    """Along the first axis, over an odd number of days."""
+    padding = np.full((days // 2, *table.shape[1:]), np.nan)
+    return median(sliding_window_view(np.concatenate([padding, table, padding]), days, axis=0), -1)
 
 
 def differences(own: Floats, others: Floats, least: float) -> Differences | None:
@@ -59,7 +60,7 @@ def differences(own: Floats, others: Floats, least: float) -> Differences | None
     pairs = own[:, :, None] - others
     shared = np.count_nonzero(~np.isnan(pairs), axis=0) >= _FEWEST_AT_AN_HOUR
     hours = shared.any(axis=1)
-    if not hours.any():
+    if not hours.any() or len(own) < FEWEST_DAYS:
         return None
     pairs = np.where(shared, pairs, np.nan)[:, hours]
     pairs -= median(pairs)
@@ -101,7 +102,8 @@ def _steadiest(daily: Floats, least: float) -> Integers:
     More are taken where those leave days with too few.
     """
     present = ~np.isnan(daily)
-    changes = daily - pd.DataFrame(daily).ffill().shift().to_numpy()
+    latest = np.maximum.accumulate(present * np.arange(len(daily))[:, None])
+    changes = daily[1:] - np.take_along_axis(daily, latest[:-1], axis=0)
     noise = np.fmax(mean(np.abs(changes)), least / 20)
     chosen: list[int] = []
     reporting = np.zeros(len(daily), int)

@@ -7,7 +7,7 @@ import numpy as np
 
 from qc.checks.arrays import Floats, Integers
 from qc.checks.homogeneity.blame import level_shifts, noise_shifts
-from qc.checks.homogeneity.differences import Differences, differences, mean, median
+from qc.checks.homogeneity.differences import FEWEST_DAYS, Differences, differences, mean, median
 from qc.checks.homogeneity.events import Event, Kind
 from qc.checks.homogeneity.quantities import QUANTITIES, Quantity
 from qc.checks.spatial.neighbours import Places, candidates
@@ -83,7 +83,7 @@ def compare(
     """None where there are too few neighbours or days to tell."""
     own = samples[target]
     others = [other for other in possible_neighbours(places, target) if other in samples]
-    if not others or not len(own.cell):
+    if not others or len(own.cell) < FEWEST_DAYS:
         return None
     ahead = _ahead_of_utc(places.longitude[target], own.per_day) if own.per_day > 1 else 0
     first, last = (own.cell[[0, -1]] + ahead) // own.per_day
@@ -115,7 +115,7 @@ def _ahead_of_utc(east: float, parts_a_day: int) -> int:
 def _search(
     found: Differences, quantity: Quantity
 ) -> Iterator[tuple[Kind, int, int, float, float]]:
-    levels = level_shifts(found, quantity.least)
+    levels = level_shifts(found, quantity.least, quantity.lasting)
     for shift in levels:
         kind = Kind.DRIFT if shift.end > shift.start else Kind.JUMP
         yield kind, shift.start, shift.end, float(quantity.shown(shift.size)), shift.significance

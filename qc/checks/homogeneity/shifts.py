@@ -126,7 +126,10 @@ def _best_shift(
             noise = max(long_run_variance(sloping[2]), usual)
             if gain > _RAMP_EVIDENCE * noise and chance(sloping[1] / noise, record) < SIGNIFICANT:
                 (start, end), (size, explained, residuals) = (day, day), sloping
-    statistic = explained / max(long_run_variance(residuals), usual)
+    # As a likelihood ratio, which allows for the variance being estimated from few days.
+    statistic = len(days) * np.log1p(
+        explained / max(long_run_variance(residuals), usual) / len(days)
+    )
     significance = chance(statistic, len(days)) * record / len(days)
     return Shift(days, start, end, size, significance) if significance < SIGNIFICANT else None
 
