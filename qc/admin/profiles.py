@@ -88,7 +88,6 @@ class ProfileAdmin(NamesTheEditor):
                 "changes": [(change, effect(change), scope(change)) for change in changes],
                 "rules": [_rule_row(rule, profile) for rule in changeable_rules().values()],
                 "history": history(profile),
-                "show_save_and_add_another": False,
             }
         return super().render_change_form(request, context, *args, **kwargs)
 

@@ -22,14 +22,25 @@ from stations.periods import normal_period
 
 _SCOPE = ("network", "station", "month", "variable", "period", "pressure")
 _PREFIX = "threshold_"
+_ONE_BUTTON = {
+    "show_save_and_add_another": False,
+    "show_save_and_continue": False,
+    "show_history": False,
+}
 
 
 class NamesTheEditor(ModelAdmin):
     """Puts the user's name on the history that the database writes."""
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def changeform_view(
+        self,
+        request: HttpRequest,
+        object_id: str | None = None,
+        form_url: str = "",
+        extra_context: Any = None,
+    ) -> HttpResponse:
         with edited_by(request):
-            return super().changeform_view(request, *args, **kwargs)
+            return super().changeform_view(request, object_id, form_url, dict(_ONE_BUTTON))
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
         with edited_by(request):
@@ -107,16 +118,10 @@ class RuleChangeAdmin(NamesTheEditor):
         self, request: HttpRequest, object_id: str | None = None, *args: Any, **kwargs: Any
     ) -> HttpResponse:
         change = self.get_object(request, object_id) if object_id else None
-        subject = _subject(request, change)
-        if subject is None:
+        if _subject(request, change) is None:
             messages.warning(request, _("Open a profile, then choose one of its rules."))
             return self.changelist_view(request)
-        title = gettext("Rule %(rule)s in %(profile)s") % {
-            "rule": subject[1].code,
-            "profile": subject[0],
-        }
-        context = {"title": title, "subtitle": None, "show_save_and_add_another": False}
-        return super().changeform_view(request, object_id, "", context)
+        return super().changeform_view(request, object_id, *args, **kwargs)
 
     def get_form(
         self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any
@@ -137,16 +142,17 @@ class RuleChangeAdmin(NamesTheEditor):
         return super().get_form(request, obj, change, **kwargs)
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        _profile, rule = _required_subject(request, obj)
+        profile, rule = _required_subject(request, obj)
         may_edit = obj is None or self.has_change_permission(request, obj)
         numbers = [_PREFIX + name for name in rule.thresholds] if may_edit else ["thresholds"]
         scope = [
             ("network", "station"),
-            ("month", "variable", "pressure" if rule.aloft else "period"),
+            ("variable", "pressure" if rule.aloft else "period"),
+            "month",
         ]
         everywhere = _("Leave these empty to change it for every value.")
         return [
-            (f"{rule.code}: {rule.summary}", {"fields": ["severity", *numbers]}),
+            (f"{profile}, {rule.code}: {rule.summary}", {"fields": ["severity", *numbers]}),
             (_("Only for"), {"fields": scope, "description": everywhere}),
             (None, {"fields": ["reason"]}),
         ]
