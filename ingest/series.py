@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.clocks import day_end_of
+from stations import signals
 from stations.catalogue import Statistic
 from stations.models import Series, Station, Variable
 
@@ -36,6 +37,8 @@ def with_series(
         if (station_id, variable, period, sensor) not in known
     }
     Series.objects.bulk_create(begun.values(), batch_size=5000)
+    if begun:
+        signals.series_begun.send(Series, series=list(begun.values()))
     known |= begun
     ids = np.array([known[key].pk for key in wanted], np.int64)
     return rows.assign(series_id=ids[groups]), {series.pk: series for series in known.values()}

@@ -69,8 +69,8 @@ def _surface_reports(windows: Windows) -> pd.DataFrame:
     return rows.dropna(subset="value").merge(series)
 
 
-def dependants(station_ids: set[int], profile: str) -> set[int]:
-    """These stations, and those whose ascents' checks look at theirs, in either profile.
+def dependants(station_ids: set[int]) -> set[int]:
+    """These stations, and those whose ascents' checks look at theirs.
 
     One ring is enough: a station's levels 1 and 2 depend on no other station's ascents.
     """

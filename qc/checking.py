@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -72,7 +73,7 @@ def check_stored(
     windows: Windows,
     profile: Profile,
     run: Run = EVERYTHING,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[float, int], None] = lambda done, total: None,
     learn: bool = False,
 ) -> Tally:
     """Check any amount, soundings too, in batches that fit in memory and commit on their own.
@@ -83,15 +84,29 @@ def check_stored(
     surface = partial(check, limits=limits if run.dry else None)
     steps: list[tuple[Callable[..., Tally], Windows]] = [(surface, b) for b in _batches(windows)]
     steps += [(check_ascents, batch) for batch in ascent_batches(windows)]
-    tally = Tally()
-    progress(0, len(steps))
-    for done, (step, batch) in enumerate(steps, 1):
+
+    def take(done: int, number: int, total: int) -> Tally:
+        step, batch = steps[number]
+        progress(done, total)
         with transaction.atomic():
             if not run.dry:
                 values.lock_stations(batch)
-            tally.add(step(batch, profile, run=run))
-        progress(done, len(steps))
-    return tally
+            watched = replace(run, progress=lambda share: progress(done + share, total))
+            return step(batch, profile, run=watched)
+
+    tallies = [take(number, number, len(steps)) for number in range(len(steps))]
+    # A batch takes its neighbours' levels 1 and 2 as stored, and a later one may change them.
+    turning = [n for n, each in enumerate(tallies) if each.trust_turned and not run.dry]
+    stale = [
+        n for n in range(len(steps)) if any(n < m and steps[n][0] is steps[m][0] for m in turning)
+    ]
+    for done, number in enumerate(stale, len(steps)):
+        again = take(done, number, len(steps) + len(stale))
+        tallies[number] = replace(again, turns=tallies[number].turns + again.turns)
+    total = Tally()
+    for tally in tallies:
+        total.add(tally)
+    return total
 
 
 def _batches(windows: Windows) -> Iterator[Windows]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,19 +13,10 @@ from qc.checks.rules import RULES, in_order
 from qc.checks.values import Values
 from qc.checks.verdict import Failure, Levels, overall_flags
 from qc.loading import Windows, window_of
-from stations import bulk, signals, values
+from stations import signals, values
 from stations.flags import Flag, is_missing, is_usable
 from stations.models import Observation
-
-
-class Table(Protocol):
-    """The module `stations.values`, or `stations.ascents`."""
-
-    KEY: dict[str, str]
-
-    def insert(self, rows: pd.DataFrame) -> None: ...
-
-    def update(self, rows: pd.DataFrame, types: bulk.Types) -> None: ...
+from stations.storing import Table
 
 
 @dataclass(frozen=True)
@@ -35,6 +25,7 @@ class Run:
 
     variables: Collection[str] | None = None
     dry: bool = False
+    progress: Callable[[float], None] = lambda share: None
 
 
 EVERYTHING = Run()
@@ -49,6 +40,7 @@ class Tally:
     subject: Counter[str] = field(default_factory=Counter)
     judged: Counter[str] = field(default_factory=Counter)
     failed: Counter[tuple[str, int]] = field(default_factory=Counter)
+    trust_turned: int = 0  # Values that levels 1 and 2 began or ceased to doubt.
     changes: list[pd.DataFrame] = field(default_factory=list)
 
     def add(self, other: "Tally") -> None:
@@ -72,6 +64,7 @@ def conclude(
     # A rejected value keeps the flags that condemned it.
     wanted = in_window & (seen.decision < Flag.SUSPECT)
 
+    seen.progress = run.progress
     levels = check_levels(seen, wanted)
     flags = [verdict.flags for verdict in levels.verdicts]
     missing = is_missing(seen.value, seen.qualifiers)
@@ -87,6 +80,7 @@ def conclude(
         flags=_count(after["flag"][in_window]),
         new_flags=_count(after["flag"][after["is_new"]]),
         turns=Counter(zip(rows["flag"][turned], after["flag"][turned], strict=True)),
+        trust_turned=int((stored & (_is_doubted(rows) != _is_doubted(after))).sum()),
         subject=_subject(seen, levels, wanted & ~missing),
         judged=Counter(
             {k: n for each in levels.verdicts for k, n in each.judged(wanted & ~missing)}
@@ -102,6 +96,10 @@ def conclude(
         _write(table, rows, after, stored)
         findings.replace(rows, wanted, failures, seen.profile.name)
     return tally
+
+
+def _is_doubted(rows: pd.DataFrame) -> Mask:
+    return ~is_usable(np.maximum(rows["qc1"].to_numpy(), rows["qc2"].to_numpy()))
 
 
 def _count(flags: pd.Series) -> Counter[int]:

@@ -1,6 +1,7 @@
 """Bringing from the database all that the checks of some stations need."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -130,6 +131,7 @@ def as_values(
     limits: Limits | None = None,
 ) -> Values:
     series = np.searchsorted(geography.series["id"].to_numpy(), rows["series_id"].to_numpy())
+    optional: dict[str, Any] = {name: rows[name].to_numpy() for name in _OPTIONAL if name in rows}
     return Values(
         profile,
         geography,
@@ -141,5 +143,5 @@ def as_values(
         own=geography.series["station"].isin(list(windows)).to_numpy()[series],
         earlier_flag=np.maximum(rows["qc1"].to_numpy(), rows["qc2"].to_numpy()),
         learned=limits_table(limits, geography) if limits else None,
-        **{name: rows[name].to_numpy() for name in _OPTIONAL if name in rows},
+        **optional,
     )

@@ -1,21 +1,23 @@
 """Checking again around what changed, so that flags do not depend on the order of arrival."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
-import numpy as np
 from django.db.models import QuerySet
+from django.dispatch import receiver
 
-from qc import learning
+from qc import ascents, learning
 from qc.checking import NEARBY, check_stored
-from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
+from qc.checks.reach import SHARED_VARIABLES, full_reach, with_dependants
 from qc.loading import Windows, load_geography
 from qc.models import Recheck
 from qc.profiles import profile_in_use
-from stations import bulk, values
+from stations import bulk, signals, values
 from stations.models import Review, Series, Station
 from stations.signals import Stretch
 
+_EARLIEST, _LATEST = map(bulk.to_datetime, (values.EARLIEST, values.LATEST))
 _EPISODE_GAP = 200 * NEARBY  # Changes further apart are checked apart, not with all in between.
 
 
@@ -35,22 +37,39 @@ def note_reviewed(review: Review, **_: Any) -> None:
     note_stored([Stretch(review.series_id, review.time, review.time)])
 
 
+@receiver(signals.series_begun)
+def note_begun(series: list[Series], **_: Any) -> None:
+    """A station's candidates are chosen by position, so a newcomer may displace one at any time."""
+    shared = [each for each in series if each.aloft or each.variable_id in SHARED_VARIABLES]
+    older = Series.objects.filter(pk__lt=min(each.pk for each in series))
+    measured = set(older.values_list("variable", "period", "aloft").distinct())
+    joining = {s.station_id for s in shared if (s.variable_id, s.period, s.aloft) in measured}
+    _note_all_times(joining, nearby_done=True)
+
+
 def note_site_changing(station: Station, **_: Any) -> None:
     """Afterwards there is no telling who its neighbours were."""
-    _note_whole_record(station, lambda: _with_dependants({station.pk}, profile_in_use().base))
+    _note_all_times(_with_dependants({station.pk}, profile_in_use().base))
 
 
 def note_site_changed(station: Station, **_: Any) -> None:
-    _note_whole_record(station, lambda: {station.pk})
+    _note_all_times({station.pk})
 
 
-def _note_whole_record(station: Station, affected: Callable[[], set[int]]) -> None:
-    extents = values.extents(station.series.values_list("pk", flat=True))
-    if len(extents):
-        first, last = map(bulk.to_datetime, (extents["first"].min(), extents["last"].max()))
-        Recheck.objects.bulk_create(
-            Recheck(station_id=pk, first=first, last=last) for pk in affected()
-        )
+def note_everything(since: datetime | None = None) -> int:
+    """Says at how many stations."""
+    stations = set(Series.objects.values_list("station", flat=True).distinct())
+    _note_all_times(stations, first=since or _EARLIEST)
+    return len(stations)
+
+
+def _note_all_times(
+    stations: set[int], first: datetime = _EARLIEST, nearby_done: bool = False
+) -> None:
+    Recheck.objects.bulk_create(
+        Recheck(station_id=pk, first=first, last=_LATEST, nearby_done=nearby_done)
+        for pk in stations
+    )
 
 
 def recheck_nearby() -> None:
@@ -76,6 +95,11 @@ def _snapshot(notes: QuerySet[Recheck]) -> QuerySet[Recheck]:
 
 def _check_around(notes: QuerySet[Recheck], reach: int) -> None:
     profile = profile_in_use()
+    # Notes for all times would otherwise draw every other station's whole record into theirs.
+    for stations, first, last in _episodes(notes.filter(first=_EARLIEST)):
+        whole = _with_dependants(stations, profile.base)
+        check_stored(dict.fromkeys(whole, (first, last)), profile)
+        notes = notes.exclude(station__in=stations)
     for stations, first, last in _episodes(notes):
         window = (first - reach, last + reach)
         windows: Windows = dict.fromkeys(_with_dependants(stations, profile.base), window)
@@ -96,13 +120,5 @@ def _episodes(notes: QuerySet[Recheck]) -> list[tuple[set[int], int, int]]:
 
 
 def _with_dependants(stations: set[int], profile: str) -> set[int]:
-    """These stations and all whose checks look at them, directly or through a neighbour's flags."""
-    geography = load_geography(stations)
-    station = geography.series["station"].to_numpy()
-    sharing = set(station[geography.series["variable"].isin(SHARED_VARIABLES)].tolist())
-    looks_at = {
-        other: set(station[np.flatnonzero(neighbours_reach(geography, station == other, profile))])
-        for other in sharing - stations
-    }
-    direct = stations | {other for other, seen in looks_at.items() if seen & stations}
-    return direct | {other for other, seen in looks_at.items() if seen & direct}
+    at_surface = with_dependants(load_geography(stations), stations, profile)
+    return at_surface | ascents.dependants(stations)

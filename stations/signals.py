@@ -20,6 +20,8 @@ class Stretch(NamedTuple):
 values_stored = Signal()
 # stretches: list[Stretch] in which stored values became usable, or stopped being so.
 usability_changed = Signal()
+# series: list[Series] that have just been created.
+series_begun = Signal()
 # review: Review
 value_reviewed = Signal()
 # station: Station, whose position or heights are about to be edited, and then have been.

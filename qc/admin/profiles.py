@@ -20,11 +20,11 @@ from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 from qc.admin.rule_changes import NamesTheEditor, edited_by, profile_page
 from qc.checks.overriding import changeable_rules
 from qc.checks.rules import Rule, in_order, setting
-from qc.extents import note_everything
 from qc.models import Profile
 from qc.models.profiles import SEVERITIES
 from qc.profile_history import effect, history, scope
 from qc.profiles import BUILT_IN, copy_changes, precedence, put_in_use, stored_profile
+from qc.rechecking import note_everything
 
 
 class NewProfileForm(forms.ModelForm[Profile]):

@@ -63,11 +63,12 @@ class Geography:
             series = self.series[
                 (self.series.variable == variable) & (self.series.period == period)
             ]
-            both = series[["station"]].reset_index(names="series")
+            both = series[["station", "code", "sensor"]].reset_index(names="series")
             both = both.merge(self.sites.reset_index(names="site")).sort_values(["series", "site"])
+            both["rank"] = both.groupby(["code", "sensor", "site"]).ngroup()
             columns = ("station", "latitude", "longitude", "elevation")
             self._measures[variable, period] = Measure(
-                Places(*(both[name].to_numpy() for name in columns)),
+                Places(*(both[name].to_numpy() for name in (*columns, "rank"))),
                 both["series"].to_numpy(),
                 both["site"].to_numpy(),
             )

@@ -48,6 +48,6 @@ def check_levels(values: Values, wanted: Mask) -> Levels:
 
     so_far = np.where(values.own, np.maximum(limits.flags, consistency.flags), values.earlier_flag)
     trusted = vouched | (usable & (so_far < Flag.SUSPECT))
-    isolated = check_neighbours(values, usable, trusted, wanted & usable, neighbours)
+    isolated = check_neighbours(values, usable, trusted, wanted, neighbours)
     isolated |= check_rain(values, usable, trusted, wanted & usable, neighbours)
     return Levels((limits, consistency, neighbours), isolated)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from qc.checks.arrays import Integers, Mask
-from qc.checks.fields import FIELDS, settings_for, spatial_reach
+from qc.checks.fields import FIELDS, settings_for
 from qc.checks.local_weather import local_causes
 from qc.checks.rules import declare
 from qc.checks.spatial import Limits, SpatialResult, SpatialSettings, check_spatial
@@ -16,9 +16,7 @@ from qc.checks.verdict import Verdict
 from qc.checks.winds import as_vector, direction_rows, speed_and_direction
 from stations.flags import Flag
 
-SETTINGS = FIELDS
-__all__ = ["SETTINGS", "check_neighbours", "settings_for", "spatial_reach"]
-
+_HUGE = 1e12  # Beyond it, squares could overflow.
 _MISS = "{value:u} is {miss:u} from the {expected:u} that "
 _TOLERANCE = " The tolerance is {tolerance:u}."
 _WIND = "A wind of {speed} m/s from {direction}° is {miss} m/s from the {expected_speed} m/s from "
@@ -87,7 +85,8 @@ def check_neighbours(
     isolated = np.zeros(len(values), bool)
     if not any(map(verdict.runs, _RULES.values())):
         return isolated
-    for variable, period in values.measures():
+    for done, (variable, period) in enumerate(values.measures()):
+        values.progress(done / len(values.measures()))
         settings = settings_for(variable, period, values.profile.base)
         if settings is None or variable == "wind_direction":
             continue
@@ -121,12 +120,12 @@ class _Comparison:
             return
         values, field = self.values, FIELDS[self.variable]
         height = values.of_site("barometer", rows)
-        numbers = field.scale.forward(values.value[rows], height)
+        numbers = field.scale.forward(np.clip(values.value[rows], -_HUGE, _HUGE), height)
         result = self._judge(rows, numbers, trusted, wanted)
         self._note_judged(rows, result, wanted)
         if not result.failures:
             return
-        found = self._table(result)
+        found = self._table(rows, result)
         at, estimate = found["row"].to_numpy(), found["estimate"].to_numpy()
         edge = estimate + np.sign(numbers[at] - estimate) * found["tolerance"].to_numpy()
         centre, edge = (field.scale.back(each, height[at]) for each in (estimate, edge))
@@ -156,7 +155,7 @@ class _Comparison:
         self._note_judged(directions, result, either & has_direction)
         if not result.failures:
             return
-        found = self._table(result)
+        found = self._table(speeds, result)
         at, estimate = found["row"].to_numpy(), found["estimate"].to_numpy()
         expected_speed, expected_direction = speed_and_direction(estimate)
         shown = pd.DataFrame(
@@ -202,10 +201,13 @@ class _Comparison:
             self.verdict.checked(_RULES[code], rows[judged & wanted])
         self.isolated[rows[wanted]] = result.isolated[wanted]
 
-    def _table(self, result: SpatialResult) -> pd.DataFrame:
+    def _table(self, rows: Integers, result: SpatialResult) -> pd.DataFrame:
         measure = self.values.geography.measure(self.variable, self.period)
         codes = self.values.geography.series["code"].to_numpy()[measure.series]
         found = pd.DataFrame(map(vars, result.failures))
+        # What level 1 found wrong needs only an estimate, from the best-informed rule.
+        is_best = ~found.duplicated("row", keep="last")
+        found = found[self.usable[rows[found["row"]]] | is_best].reset_index(drop=True)
         names = [", ".join(dict.fromkeys(codes[list(used)])) for used in found["neighbours"]]
         return found.assign(neighbours=names)
 

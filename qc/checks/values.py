@@ -1,6 +1,6 @@
 """The values that the checks see."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,7 @@ class Values:
     forecast: Floats | None = None  # a corrected forecast that was issued live, or NaN
     forecast_spread: Floats | None = None  # the standard deviation of its error
     learned: pd.DataFrame | None = None  # what `climate.learn_limits` made of the whole record
+    progress: Callable[[float], None] = lambda share: None  # told how much is done
 
     def __len__(self) -> int:
         return len(self.time)

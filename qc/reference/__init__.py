@@ -1,15 +1,26 @@
 """The rule reference, from the rules' declarations: `python -m qc.reference > docs/rules.md`."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from textwrap import fill
 
-from qc.reference import settings, surface
-from qc.reference.markdown import table
+from qc.checks.fields import FIELDS
+from qc.checks.rules import setting
+from qc.reference import aloft, extras, settings, surface
+from qc.reference.markdown import COLUMNS, names, table
 from qc.wording import NEWCOMER
 
 
 def reference() -> str:
-    sections = (_opening, surface.sections, _others, settings.sections)
+    sections = (
+        _opening,
+        surface.sections,
+        extras.sections,
+        _neighbours,
+        aloft.sections,
+        _newcomers,
+        settings.sections,
+    )
     blocks = (block for section in sections for block in section())
     return "\n\n".join(b if b.startswith("|") else _wrapped(b) for b in blocks) + "\n"
 
@@ -45,12 +56,34 @@ def _opening() -> Iterator[str]:
     )
 
 
-def _others() -> Iterator[str]:
+def _neighbours() -> Iterator[str]:
     yield "## Level 3: spatial consistency"
     yield (
-        "[Neighbour checks](neighbour-checks.md) describes the rules that compare a value with "
-        "the station's history and its neighbours."
+        "[Neighbour checks](neighbour-checks.md) describes S1, S2 and S3, and what these numbers "
+        "mean. Sizes are in the variable's unit, and for visibility are logarithms of ratios."
     )
+    head = ("variables", "profile", "typical spread", "correlation, km", "ε", "S1: L")
+    yield table((*head, "S2: limit", "S3: A", "margin", "least"), _field_rows())
+
+
+def _field_rows() -> Iterator[tuple[str, ...]]:
+    for field, variables in groupby(FIELDS, FIELDS.get):
+        assert field is not None
+        named = names(variables)
+        for profile in COLUMNS:
+            s = setting(field.settings, profile)
+            first = (s.typical_spread, s.correlation_km, s.error_ratio)
+            last = (s.buddy_limit, s.interpolation_limit, s.margin, s.least_tolerance)
+            limits = " / ".join(map(_number, s.first_guess_limits))
+            yield named, f"`{profile}`", *map(_number, first), limits, *map(_number, last)
+            named = ""
+
+
+def _number(number: float) -> str:
+    return f"{round(number, 2):g}"
+
+
+def _newcomers() -> Iterator[str]:
     yield "## Reports for a reviewed value"
     yield (
         f"{NEWCOMER.code} is not a check. It queues a different report that arrived for a value "

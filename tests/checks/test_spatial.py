@@ -10,8 +10,8 @@ from qc.checks.spatial import (
     IDEAM_TEMPERATURE,
     Places,
     check_spatial,
-    neighbourhood,
 )
+from qc.checks.spatial.neighbours import candidates
 
 HOUR, DAY = 3600, 86400
 START = 19_000 * DAY
@@ -293,7 +293,7 @@ def test_data_beyond_reach_and_neighbourhood_changes_nothing(settings, place, na
     expected = described(net, place, steps)
     assert any(expected)
 
-    needed = neighbourhood(net.places, np.arange(14) == place, settings)
+    needed = np.isin(range(14), [place, *candidates(net.places, place, settings)])
     first, last = net.time[place, [steps[0], steps[-1]]]
     net.value[~needed] = np.nan
     net.value[(net.time < first - settings.reach) | (net.time > last + settings.reach)] = np.nan

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qc.checks.spatial import IDEAM_TEMPERATURE, Places, buddies, nearest, neighbourhood
+from qc.checks.spatial import IDEAM_TEMPERATURE, Places, buddies, nearest
 from qc.checks.spatial.first_guess import from_elevation
 from qc.checks.spatial.interpolation import covariance, interpolate, leave_one_out
-from qc.checks.spatial.neighbours import correlation, distance_km
+from qc.checks.spatial.neighbours import candidates, correlation, distance_km
 from qc.checks.spatial.robust import row_quantiles
 
 
@@ -95,7 +95,7 @@ def test_nearest_skips_the_same_station_the_distant_and_the_unplaced():
     assert table[[0, 2, 4, 5]].tolist() == [[3, 2, -1], [3, 0, 1], [-1] * 3, [-1] * 3]
 
 
-def test_the_neighbourhood_is_one_ring():
+def test_the_candidates_are_the_best_correlated_others():
     places = along_the_equator(*np.arange(9) / 10)
-    needed = neighbourhood(places, places.station == 4, replace(IDEAM_TEMPERATURE, candidates=2))
-    assert np.flatnonzero(needed).tolist() == [3, 4, 5]
+    best = candidates(places, 4, replace(IDEAM_TEMPERATURE, candidates=2))
+    assert sorted(best) == [3, 5]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 from qc import tasks
@@ -68,6 +68,7 @@ def stored_after(files, then=lambda: None):
     deadline=None,
     database=None,
     derandomize=True,
+    phases=[Phase.explicit, Phase.generate],  # Shrinking would take minutes.
     suppress_health_check=list(HealthCheck),
 )
 @given(

@@ -69,8 +69,8 @@ def test_a_correction_is_used_and_clears_what_the_error_dragged_along(ids, admin
 def test_a_station_depends_on_those_in_range_and_loads_no_others(ids):
     send("".join(map(ascent, LATITUDES)))
     near = {ids[code] for code in NEAR}
-    assert dependants({ids["80002"]}, "default") == near
-    assert dependants({ids["80005"]}, "default") == {ids["80005"]}
+    assert dependants({ids["80002"]}) == near
+    assert dependants({ids["80005"]}) == {ids["80005"]}
     _, seen = load_ascents({ids["80002"]: ALWAYS}, profile_in_use())
     assert set(seen.station.tolist()) == near
 

@@ -1,13 +1,20 @@
 """The checks on stored data: across files, in any order, and when run again."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from django.db.backends.postgresql.psycopg_any import DateTimeTZRange
 
 from qc import checking, tasks
-from qc.models import Finding, Recheck
+from qc.checks.fields import FIELDS, Field
+from qc.checks.rules import ByProfile
+from qc.checks.spatial import DEFAULT_TEMPERATURE
+from qc.models import Finding, Profile, Recheck
+from qc.profiles import profile_in_use
 from stations import signals
 from stations.models import Observation, Site, Station
+from stations.values import EARLIEST, LATEST
 from tests.using import (
     HEADER,
     add_stations,
@@ -185,3 +192,47 @@ def test_mending_a_position_checks_its_former_neighbours_again():
     assert (
         "C" not in Finding.objects.get(series__station__code="A", rule="S3").numbers["neighbours"]
     )
+
+
+def test_an_impossible_value_gets_one_estimate_and_its_slip():
+    table = weather(CODES, 20)
+    right = table.value[30]
+    table.loc[30, "value"] += 273.15
+    send(table.to_csv(index=False))
+    findings = export("findings").set_index("rule")
+    assert findings.index.tolist() == ["L2", "S3"]
+    assert findings.message["S3"].endswith(f"slip for {right:g} °C: a reading in kelvin.")
+
+
+def test_a_batch_is_checked_again_when_a_later_one_changes_its_neighbours(monkeypatch):
+    send(with_errors().to_csv(index=False))
+    Profile.objects.get(name="default").changes.create(
+        rule="L1",
+        thresholds={"most": 0},
+        variable_id="air_temperature",
+        station=Station.objects.get(code="F"),
+    )
+    monkeypatch.setattr(checking, "_ROWS_AT_ONCE", 100)
+    command("qc")
+    used = Finding.objects.get(series__station__code="A", rule="S3").numbers["neighbours"]
+    assert sorted(used.split(", ")) == list("BCDE")
+
+
+def test_a_new_neighbour_changes_the_candidates_for_all_times(monkeypatch):
+    fewer = replace(DEFAULT_TEMPERATURE, candidates=3)
+    monkeypatch.setitem(FIELDS, "air_temperature", Field(ByProfile(fewer, fewer)))
+    table = with_errors()
+    send(table[table.station != "B"].to_csv(index=False))
+    tasks.recheck_fully()
+    send(hourly([12], "B", first=24 * 900))
+    tasks.recheck_fully()
+    used = Finding.objects.get(series__station__code="A", rule="S3").numbers["neighbours"]
+    assert len(used.split(", ")) == 2
+
+
+def test_progress_rises_within_a_batch():
+    send(with_errors().to_csv(index=False) + f"A,{stamp(0)},dew_point,5\n")
+    shares, always = [], {Station.objects.get(code="A").pk: (EARLIEST, LATEST)}
+    checking.check_stored(always, profile_in_use(), progress=lambda n, of: shares.append(n / of))
+    assert shares == sorted(shares)
+    assert 0 < shares[-1] < 1

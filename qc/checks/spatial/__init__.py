@@ -1,7 +1,7 @@
 """Level 3: each value against its station's history and its neighbours."""
 
 from qc.checks.spatial.check import check_spatial
-from qc.checks.spatial.neighbours import Places, nearest, neighbourhood
+from qc.checks.spatial.neighbours import Places, nearest
 from qc.checks.spatial.results import SpatialFailure, SpatialResult
 from qc.checks.spatial.settings import (
     DEFAULT_TEMPERATURE,
@@ -20,5 +20,4 @@ __all__ = [
     "SpatialSettings",
     "check_spatial",
     "nearest",
-    "neighbourhood",
 ]

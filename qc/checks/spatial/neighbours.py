@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask
+from qc.checks.arrays import Floats, Integers
 from qc.checks.spatial.settings import SpatialSettings
 
 EARTH_RADIUS_KM = 6371.0
@@ -21,6 +21,7 @@ class Places:
     latitude: Floats
     longitude: Floats
     elevation: Floats
+    rank: Integers | None = None  # Settles ties, so that the order of storing does not.
 
     def __len__(self) -> int:
         return len(self.station)
@@ -53,7 +54,8 @@ def within(places: Places, target: int, radius_km: float) -> Integers:
     """The places of other stations within a radius."""
     apart = np.radians(np.abs(places.latitude - places.latitude[target])) * EARTH_RADIUS_KM
     others = np.flatnonzero((apart <= radius_km) & (places.station != places.station[target]))
-    return others[distance_km(places, target, others) <= radius_km]
+    others = others[distance_km(places, target, others) <= radius_km]
+    return others if places.rank is None else others[np.argsort(places.rank[others])]
 
 
 def candidates(places: Places, target: int, settings: SpatialSettings) -> Integers:
@@ -61,14 +63,6 @@ def candidates(places: Places, target: int, settings: SpatialSettings) -> Intege
     others = within(places, target, settings.radius_km)
     order = np.argsort(-correlation(places, target, others, settings), kind="stable")
     return others[order[: settings.candidates]]
-
-
-def neighbourhood(places: Places, targets: Mask, settings: SpatialSettings) -> Mask:
-    """The targets and every place whose data can affect their results: one ring."""
-    needed = np.array(targets, dtype=bool)
-    for target in np.flatnonzero(targets).tolist():
-        needed[candidates(places, target, settings)] = True
-    return needed
 
 
 def nearest(places: Places, count: int, radius_km: float) -> Integers:

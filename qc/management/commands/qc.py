@@ -86,7 +86,11 @@ def _check(title: str, windows: Windows, profile: Profile, run: Run) -> Tally:
     ) as bar:
         task = bar.add_task(title, total=None)
         return check_stored(
-            windows, profile, run, lambda done, total: bar.update(task, completed=done, total=total)
+            windows,
+            profile,
+            run,
+            lambda done, total: bar.update(task, completed=done, total=total),
+            learn=True,
         )
 
 
