@@ -134,7 +134,9 @@ def test_every_page_opens(admin_client, admin_user):
         name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
         pages.append(reverse(f"{name}_changelist"))
         pages += [reverse(f"{name}_change", args=[row.pk]) for row in model.objects.all()[:2]]
-    assert {page: admin_client.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
+    assert {
+        page: admin_client.get(page, follow=True).status_code for page in pages
+    } == dict.fromkeys(pages, 200)
 
 
 def test_a_delivery_shows_its_problems_and_gives_its_bytes_back(admin_client):

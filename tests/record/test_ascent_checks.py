@@ -8,7 +8,6 @@ import pytest
 
 from qc import tasks
 from qc.ascents import dependants, load_ascents
-from qc.checking import check_stored
 from qc.checks.aloft.heights import compare_heights
 from qc.checks.aloft.table import STANDARD, Ascents, T, Z
 from qc.checks.profiles import Profile
@@ -84,20 +83,18 @@ def test_flags_do_not_depend_on_the_order_of_arrival(ids):
         for day in range(1, 8)
     ]
 
-    def record(files, checked_again=()):
+    def record(files):
         with undone():
             for file in files:
                 send("".join(file))
-            # One at a time, so that each sees the others through their stored flags.
-            for code in checked_again:
-                check_stored({ids[code]: ALWAYS}, profile_in_use())
+                tasks.recheck_fully()
             flags = SoundingLevel.objects.order_by("series__station", "series__variable", "time")
             return export("findings"), list(flags.values_list("qc1", "qc2", "qc3", "isolated"))
 
     findings, flags = record([parts])
     assert set(findings["station"]) == {code for code, _ in errors}
     assert {"V10", "S4", "S6"} <= set(findings["rule"])
-    shuffled_findings, shuffled_flags = record(np.array_split(random.permutation(parts), 4), NEAR)
+    shuffled_findings, shuffled_flags = record(np.array_split(random.permutation(parts), 4))
     assert shuffled_findings.equals(findings)
     assert shuffled_flags == flags
 
