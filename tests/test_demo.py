@@ -206,6 +206,10 @@ def test_the_demo_catches_faults_and_improves_forecasts_apart_from_the_user_s_da
     assert set(re.findall(r"\b([LITS])\d+\b", demo.stdout)) == set("LITS")
     assert float(re.search(r"checked values \(([\d.]+)%\)", demo.stdout)[1]) < 1
 
+    assert re.search(r"  SYN-14 air temperature: jump of \+1\.\d K", demo.stdout)
+    assert re.search(r"  SYN-07 station pressure: drift of -[23]\.\d hPa", demo.stdout)
+    assert re.findall(r"  (\S+) silent", demo.stdout) == ["SYN-18"]
+
     errors = re.findall(r"([\d.]+) K +([\d.]+) K", demo.stdout)
     assert len(errors) == 6
     assert all(float(after) < 0.8 * float(before) for before, after in errors)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aforo.demo import faults, network, readings
+from aforo.demo.decay import decayed
 from aforo.demo.forecasts import LEAD_DAYS, model_forecasts
 from aforo.demo.weather import simulate
 
@@ -40,10 +41,11 @@ def invent(now: datetime, seed: int) -> Scenario:
     extremes = readings.extremes(weather, random)
     extremes = extremes[extremes["station"].isin(stations.index)]
     forecasts = so_far(model_forecasts(extremes, stations, random), "issued")
-    automatic = so_far(readings.automatic_reports(weather))
+    automatic = decayed(so_far(readings.automatic_reports(weather)), "air_temperature", now)
     is_registered = automatic["station"].isin(stations.index)
     unregistered = automatic[~is_registered & (automatic["time"] > now - _NEW_LOGGER_AGE)]
     automatic, manned, planted = faults.plant(
         automatic[is_registered], so_far(readings.manned_reports(weather, random)), random
     )
-    return Scenario(stations, automatic, manned, so_far(extremes), unregistered, forecasts, planted)
+    extremes = decayed(so_far(extremes), "value", now)
+    return Scenario(stations, automatic, manned, extremes, unregistered, forecasts, planted)

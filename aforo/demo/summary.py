@@ -10,7 +10,8 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from aforo.demo import scoring
+from aforo.demo import decay, scoring
+from qc.monitoring import overview
 from stations.catalogue import VARIABLES
 from stations.models import Delivery, Site
 
@@ -24,6 +25,8 @@ def summary(planted: pd.DataFrame) -> Iterator[RenderableType]:
     yield "Rules: L limits, I internal consistency, T change in time, S neighbours."
     yield _heading("Values that were left untouched")
     yield from _alarms(scoring.alarms(planted, stored, findings))
+    yield _heading("Monitoring")
+    yield from _monitoring()
     yield _heading("Forecast error against the stored observations (RMSE)")
     yield _forecast_errors(scoring.forecast_errors(stored))
 
@@ -81,6 +84,15 @@ def _alarms(alarms: scoring.Alarms) -> Iterator[str]:
     yield f"Flagged only because a planted value contradicts them: {alarms.partners:,}."
     if alarms.unchecked:
         yield f"Not checked by any rule: {alarms.unchecked:,}."
+
+
+def _monitoring() -> Iterator[str]:
+    yield decay.IN_WORDS
+    yield "Found:"
+    for event in overview.open_events():
+        yield f"  {event}"
+    for watch in overview.silent_stations():
+        yield f"  {watch.station.code} silent since {watch.last_heard:%Y-%m-%d %H:%M} UTC"
 
 
 def _forecast_errors(errors: list[scoring.ForecastError]) -> Table:

@@ -96,7 +96,10 @@ class MonitoringAdmin(ReadOnly, ModelAdmin):
         urgency = Case(*(When(watch__state=state, then=n) for n, state in enumerate(order)))
         stations = MonitoredStation.objects.select_related("watch", "network")
         counted = overview.with_counts(stations, _month_asked(request) or overview.latest_month())
-        return counted.annotate(urgency=urgency).order_by("urgency", "code")
+        return counted.annotate(urgency=urgency)
+
+    def get_ordering(self, request: HttpRequest) -> tuple[str, ...]:
+        return ("urgency", "code")
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         month = _month_asked(request) or overview.latest_month()

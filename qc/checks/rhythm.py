@@ -132,3 +132,11 @@ def is_news(time: Integers, arrived: Integers, since: int, delay: int) -> Mask:
     """
     _, first, delivery = np.unique(arrived, return_index=True, return_inverse=True)
     return (time >= since) & (arrived - time[first][delivery] <= delay + ARCHIVE_AGE)
+
+
+def usual_wait(time: Integers, arrived: Integers) -> int | None:
+    """How long a delivery's oldest value has usually waited. One backlog is not a habit."""
+    arrivals, first = np.unique(arrived, return_index=True)
+    if len(arrivals) < 2:
+        return None
+    return max(int(np.quantile(arrivals - time[first], 0.5, method="lower")), 1)

@@ -11,7 +11,7 @@ from django.db.models import OuterRef, Subquery
 
 from qc.checks.arrays import Integers, find
 from qc.checks.homogeneity import QUANTITIES
-from qc.checks.rhythm import ARCHIVE_AGE, Rhythm, is_news
+from qc.checks.rhythm import ARCHIVE_AGE, Rhythm, is_news, usual_wait
 from qc.models import Feed, MonthSummary
 from qc.monitoring.arrivals import ASCENTS, read_arrivals
 from qc.monitoring.months import between, last_day, later, start_of
@@ -101,8 +101,7 @@ def _summaries(
         delay = terms.delay(rhythm)
         # A marked correction does not say when the report that it corrects came.
         news = is_news(time, arrived, bulk.to_seconds(feed.since), delay) & (revisions[recent] == 0)
-        if news.any():
-            usual_delay = max(int(np.quantile((arrived - time)[news], 0.9)), 0)
+        usual_delay = usual_wait(time[news], arrived[news]) or usual_delay
         expected, received = _due_dates(terms, rhythm, month, times)
         late, flagged = news & (arrived - time > delay), ~is_usable(flags[recent])
         counted = (expected, received, dates[recent], dates[recent][late], dates[recent][flagged])

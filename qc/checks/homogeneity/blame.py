@@ -30,6 +30,8 @@ def level_shifts(found: Differences, least: float, lasting: int) -> list[Shift]:
     if cycle is not None:
         table = table - cycle
     days = np.arange(len(table))[:, None]
+    if found.hourly.shape[1] == 1:  # Day cannot be set against night, so time must tell.
+        lasting *= 2
 
     def is_sound(shift: Shift, earlier: list[Shift]) -> bool:
         is_drift, size = shift.end > shift.start, abs(shift.size) / least
