@@ -57,7 +57,6 @@ class Migration(migrations.Migration):
             name="MonitoredStation",
             fields=[],
             options={
-                "verbose_name_plural": "monitoring",
                 "proxy": True,
                 "default_permissions": ("view",),
                 "indexes": [],

@@ -28,7 +28,6 @@ class MonitoredStation(Station):
     class Meta:
         proxy = True
         default_permissions = ("view",)
-        verbose_name_plural = _("monitoring")
 
 
 class Expectation(models.Model):

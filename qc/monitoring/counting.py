@@ -27,6 +27,7 @@ _MONTHS_AT_ONCE = 24
 
 def count_months(station: Station, feeds: list[Terms], months: set[date], end: date) -> None:
     """Count these months again, and any up to the `end` that take their rhythm from them."""
+    MonthSummary.objects.filter(feed__station=station, month__gt=end).delete()
     pending = {month for month in months if month <= end}
     while pending:
         run = [min(pending)]

@@ -49,7 +49,7 @@ def _rows(report: Report) -> Iterator[dict[str, Any]]:
             "section": "error",
             "value": error.value,
             "state": error.state,
-            "message": error.why,
+            "message": error.why.replace("\n", " "),
         }
     for review in report.decisions:
         yield _place(review.series, review.time, review.pressure) | {

@@ -92,7 +92,7 @@ def _write_news(recipient: Recipient, now: datetime) -> None:
     if Message.objects.filter(address=address, sent_at=None, attachments=[]).exists():
         return
     told = set(Told.objects.filter(address=address).values_list("subject", flat=True))
-    if not (news := [each for each in _news(recipient, now) if each.subject not in told]):
+    if not (news := [each for each in _news(recipient, now, told) if each.subject not in told]):
         return
     Told.objects.bulk_create(
         (Told(address=address, subject=each.subject, forget_at=each.forget_at) for each in news),
@@ -108,7 +108,7 @@ def _write_news(recipient: Recipient, now: datetime) -> None:
     Message.objects.create(address=address, subject=subject, body="\n\n".join(lines))
 
 
-def _news(recipient: Recipient, now: datetime) -> Iterator[News]:
+def _news(recipient: Recipient, now: datetime, told: set[str]) -> Iterator[News]:
     """Silences first, then drifts and jumps, then errors from the newest back."""
     stations, recent = recipient.stations(), now - _RECENT
     for watch in overview.silent_stations().filter(station__in=stations, is_live=True):
@@ -127,9 +127,8 @@ def _news(recipient: Recipient, now: datetime) -> Iterator[News]:
         yield News(f"event {event.pk}", _("%s, against its neighbours.") % event)
     findings = Finding.objects.filter(IS_OPEN, **new, time__gt=recent).order_by("-time", "pk")
     for error in as_errors(with_values(findings)):
-        heading = f"{error.series.station}, {error.local_time}, {error.measure}: {error.reported}"
-        yield News(
-            f"value {error.series.pk} {bulk.to_seconds(error.time)} {error.pressure} {error.value}",
-            f"{heading} ({error.state}).\n{error.why}",
-            error.time + _RECENT,
-        )
+        series, time = error.series, error.time
+        subject = f"value {series.pk} {bulk.to_seconds(time)} {error.pressure} {error.value}"
+        if subject not in told:  # Wording thousands again at every run would be slow.
+            heading = f"{series.station}, {error.local_time}, {error.measure}: {error.reported}"
+            yield News(subject, f"{heading} ({error.state}).\n{error.why}", time + _RECENT)

@@ -56,7 +56,7 @@ class Error(NamedTuple):
 
     @property
     def why(self) -> str:
-        return " ".join(f"{finding.message} [{finding.rule}]" for finding in self.findings)
+        return "\n".join(f"{finding.rule}: {finding.message}" for finding in self.findings)
 
 
 @dataclass(frozen=True)

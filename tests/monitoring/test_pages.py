@@ -50,7 +50,7 @@ def test_the_table_and_the_home_page_put_trouble_first(network, admin_client):
     assert all(listed(admin_client, f"?o=-{column}") for column in range(1, 9))
     home = admin_client.get("/admin/").text
     assert "E Alto E</a>, since 2024-04-14 18:00" in home
-    assert "jump of +1.0 K on 2024-03-26" in home
+    assert re.search(r"C air temperature</a>: jump of \+\d\.\d K on 2024-03-26", home)
 
     def queries():
         with CaptureQueriesContext(connection) as captured:

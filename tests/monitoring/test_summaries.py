@@ -119,6 +119,14 @@ def test_an_old_archive_is_history_beside_live_stations(clock):
     assert states() == {"A": "archive", "B": "reporting", "C": "never"}
 
 
+def test_an_archive_that_falls_far_behind_is_no_longer_awaited(clock):
+    clock.send(YEARS_LATER, at_hours(range(6, 240, 6)))
+    for days, state, expected in ((80, "silent", 318), (200, "archive", 39)):
+        clock.send(YEARS_LATER, at_hours(range(6, DAY * days, 6), "B"))
+        monitor()
+        assert (states()["A"], counts(period=(date.min, date.max)).expected) == (state, expected)
+
+
 def test_a_gap_filled_long_after_and_a_replaced_value_are_not_late(clock):
     clock.send(5, at_hours([3, 4, 5]))
     clock.send(DAY * 20, at_hours(range(6, DAY * 20)))

@@ -55,6 +55,8 @@ def test_posts_are_stored_by_the_worker_and_the_schedule_corrects_forecasts(afor
     query = "SELECT corrected FROM forecasting_correction ORDER BY issued DESC LIMIT 1"
     assert eventually(lambda: aforo.sql(query))[0][0] == pytest.approx(12, abs=0.5)
 
+    assert eventually(lambda: aforo.sql("SELECT 1 FROM qc_watch WHERE state = 'archive'"))
+
     (worker,) = [p for p in psutil.Process(process.pid).children() if "worker" in p.cmdline()]
     worker.kill()
     assert deliver(site, hourly([99], first=480))["state"] == "stored"
