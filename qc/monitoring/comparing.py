@@ -26,7 +26,7 @@ from stations.models import Series, Site
 from stations.periods import DAY, period_seconds
 
 # Years are searched in fixed pairs, with enough around them to show the seasons.
-_YEARS, _YEARS_BEFORE, _YEARS_AFTER = 2, 2, 1
+_YEARS, _YEARS_BEFORE, _YEARS_AFTER = 2, 2, 2
 _TARGETS_AT_ONCE, _SERIES_AT_ONCE = 100, 10
 _COLUMNS = ("value", "corrected", "qc1", "flag", "reviewed")
 

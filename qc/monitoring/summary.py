@@ -42,10 +42,12 @@ def summary_lines(month: date) -> Iterator[str]:
 
 def _month(month: date) -> Iterator[str]:
     counts = overview.network_counts(month)
-    yield (
-        f"{month:%Y-%m}: {counts.received:,} of {counts.expected:,} expected values came "
-        f"({counts.completeness}). Late: {counts.late:,}. Flagged: {counts.flagged:,}."
+    came = (
+        f"{counts.received:,} of {counts.expected:,} expected values came ({counts.completeness})"
+        if counts.expected
+        else f"{counts.stored:,} values or ascents came, with no rhythm to count them against"
     )
+    yield f"{month:%Y-%m}: {came}. Late: {counts.late:,}. Flagged: {counts.flagged:,}."
     stations = overview.with_counts(MonitoredStation.objects.all(), month)
     if worst := stations.filter(completeness__lt=1).order_by("completeness", "code")[:_FEW]:
         shares = (f"{each.code} {overview.share(each.received, each.expected)}" for each in worst)

@@ -48,7 +48,7 @@ def test_posts_are_stored_by_the_worker_and_the_schedule_corrects_forecasts(afor
     holder.communicate("\n")
     assert b"aforo-flag" in fetch(f"{site}/static/aforo/admin.css")
 
-    assert deliver(site, hourly([12.0] * 480))["state"] == "held"
+    assert deliver(site, hourly([11.8, 12.0, 12.2, 12.0] * 120))["state"] == "held"
     assert deliver(site, STATION_HEADER + "A,Alto,4.5,-74,2500,UTC\n")["counts"]["new"] == 1
     runs = (f"A,gfs,{stamp(24 * d)},{stamp(24 * d + 24)},air_temperature,16\n" for d in range(20))
     deliver(site, "station,model,issued,valid,variable,value\n" + "".join(runs))
