@@ -43,10 +43,11 @@ def on_arrival(network: Network, rows: pd.DataFrame, seed: int) -> Mask:
 
 
 def counted(rows: pd.DataFrame, times: int, seed: int) -> pd.Series:
-    """At a sample of the times: every fault, and a fifth of the untouched values."""
+    """At a sample of the times that have a fault: every fault, and a third of the other values."""
     random = np.random.default_rng(seed)
-    settled = rows["time"][rows["time"] >= rows["time"].min() + _SETTLED].unique()
-    is_drawn = (rows["kind"] != "") | (random.random(len(rows)) < 0.2)
+    is_brief = ~rows["kind"].isin(["", BESIDE, DRIFT])
+    settled = rows["time"][is_brief & (rows["time"] >= rows["time"].min() + _SETTLED)].unique()
+    is_drawn = (rows["kind"] != "") | (random.random(len(rows)) < 1 / 3)
     is_judged = (rows["kind"] != BESIDE) & (rows["variable"] != "present_weather")
     return rows["time"].isin(random.permutation(settled)[:times]) & is_drawn & is_judged
 
