@@ -112,7 +112,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--variable", help="default: that of the first row")
-    parser.add_argument("--unit", type=float, default=1, help="the smallest jump; for wind, its logarithm")
+    parser.add_argument(
+        "--unit", type=float, default=1, help="the smallest jump; for wind, its logarithm"
+    )
     parser.add_argument("--daily", action="store_true", help="also search as the record grows")
     arguments = parser.parse_args()
     for each in arguments.folders:

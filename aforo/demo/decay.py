@@ -20,6 +20,10 @@ def decayed(table: pd.DataFrame, temperature: str, now: datetime) -> pd.DataFram
     table[temperature] = (table[temperature] + jump).round(1)
     if "station_pressure" in table:
         table["dew_point"] = (table["dew_point"] + jump).round(1)  # Loggers derive it.
-        drift = DRIFT_HPA * (station == DRIFTING) * (1 - age.dt.total_seconds() / DRIFT_AGE.total_seconds()).clip(0, 1)
+        drift = (
+            DRIFT_HPA
+            * (station == DRIFTING)
+            * (1 - age.dt.total_seconds() / DRIFT_AGE.total_seconds()).clip(0, 1)
+        )
         table["station_pressure"] = (table["station_pressure"] + drift).round(1)
     return table[(station != SILENT) | (age > SILENCE)]
