@@ -7,8 +7,7 @@ from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.templatetags.admin_urls import add_preserved_filters
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -29,20 +28,13 @@ from qc.admin.filters import (
 )
 from qc.admin.forms import DecisionForm
 from qc.models import Finding
+from qc.models.findings import with_values
 from qc.reviewing import Case, DecisionError, decide, state_of
 from stations.admin_tools import ReadOnly
 from stations.flags import Flag
-from stations.models import Observation, Review, SoundingLevel
+from stations.models import Review
 
 _MOST_AT_ONCE = 500
-
-
-def _of_value(field: str) -> Coalesce:
-    """A series has its values in one of the two tables."""
-    place = {"series": OuterRef("series"), "time": OuterRef("time")}
-    at_surface = Observation.objects.filter(**place)
-    aloft = SoundingLevel.objects.filter(**place, pressure=OuterRef("pressure"))
-    return Coalesce(Subquery(at_surface.values(field)), Subquery(aloft.values(field)))
 
 
 @admin.register(Finding)
@@ -70,12 +62,7 @@ class FindingAdmin(ReadOnly, ModelAdmin):
     actions = ("accept_selected", "reject_selected")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Finding]:
-        findings = super().get_queryset(request)
-        return findings.select_related("series__station", "series__variable", "review").annotate(
-            value=_of_value("value"),
-            qualifiers=_of_value("qualifiers"),
-            is_reviewed=_of_value("reviewed"),
-        )
+        return with_values(super().get_queryset(request))
 
     def has_review_permission(self, request: HttpRequest) -> bool:
         return cast(User, request.user).has_perm("stations.add_review")

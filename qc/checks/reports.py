@@ -117,7 +117,7 @@ def rule(
 
     def register(test: Test) -> Test:
         sentence = " ".join((inspect.getdoc(test) or "").split())
-        summary = re.sub(r"{(\w+)}", r"`\1`", sentence)
+        summary = re.sub(r"{(\w+)}", r"[\1]", sentence)
         declared = declare(code, 2, summary, (*flags, *each), {test.__name__: sentence}, severity)
         for name, built_in in thresholds.items():
             if only and name in declared.thresholds:  # The other profile's form came first.

@@ -1,6 +1,7 @@
 """Typical slips of reading, typing and units, which would turn a right value into a wrong one."""
 
 from collections.abc import Callable, Iterator
+from math import inf
 from typing import NamedTuple
 
 SLIPS = {
@@ -37,6 +38,7 @@ _UNITS: dict[str, dict[str, Callable[[float], float]]] = {
 }
 _PLACES = {"tens": 10, "hundreds": 100, "thousands": 1000}
 _READ_IN_TENTHS = ("°C", "hPa", "m/s", "mm")
+_POSSIBLE = {"%": (0, 100), "m/s": (0, inf), "mm": (0, inf)}
 _LARGEST = 10**7
 
 
@@ -57,8 +59,10 @@ def likely_slip(value: float, estimate: float, tolerance: float, unit: str) -> S
     if not abs(value) < _LARGEST:
         return None
     near = min(tolerance / 2, abs(value - estimate) / 4)
+    least, most = _POSSIBLE.get(unit, (-inf, inf))
+    least, most = max(least, estimate - near), min(most, estimate + near)
     for slips in (_of_meaning(value, unit), _of_digits(value, estimate)):
-        if fitting := [slip for slip in slips if abs(slip.meant - estimate) <= near]:
+        if fitting := [slip for slip in slips if least <= slip.meant <= most]:
             kind, meant = min(fitting, key=lambda slip: abs(slip.meant - estimate))
             return Slip(kind, round(meant, 1 if kind in _UNITS.get(unit, ()) else 6))
     return None

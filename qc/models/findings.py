@@ -1,12 +1,14 @@
 """What the checks found, and where they must look again."""
 
+from typing import Any
+
 from django.db import models
-from django.db.models.functions import Now
+from django.db.models.functions import Coalesce, Now
 from django.utils.translation import gettext_lazy as _
 
 from qc.wording import describe
 from stations.flags import Flag
-from stations.models import Review, Series, Station
+from stations.models import Observation, Review, Series, SoundingLevel, Station
 from stations.models.observations import FLAGS
 
 IS_OPEN = models.Q(review__isnull=True, flag__gte=Flag.SUSPECT.value)
@@ -53,6 +55,22 @@ class Finding(models.Model):
     @property
     def message(self) -> str:
         return describe(self.rule, self.wording, self.numbers, self.series.variable.unit)
+
+
+def with_values(findings: models.QuerySet[Finding]) -> models.QuerySet[Any]:
+    """With each one's `value`, `qualifiers` and `is_reviewed`, from whichever table has them."""
+    place = {"series": models.OuterRef("series"), "time": models.OuterRef("time")}
+    tables = (
+        Observation.objects.filter(**place),
+        SoundingLevel.objects.filter(**place, pressure=models.OuterRef("pressure")),
+    )
+    columns = {"value": "value", "qualifiers": "qualifiers", "is_reviewed": "reviewed"}
+    return findings.select_related("series__station", "series__variable", "review").annotate(
+        **{
+            name: Coalesce(*(models.Subquery(table.values(column)) for table in tables))
+            for name, column in columns.items()
+        }
+    )
 
 
 class Recheck(models.Model):

@@ -10,10 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from qc.models import IS_OPEN, Finding, Message, Recipient, Told
+from qc.models.findings import with_values
 from qc.monitoring import overview
 from qc.monitoring.documents import as_csv, as_html, file_name
 from qc.monitoring.outbox import mail_problem, send_waiting
-from qc.monitoring.reports import Report, as_errors, local_time, station_report, with_values
+from qc.monitoring.reports import Report, as_errors, local_time, station_report
 from qc.monitoring.running import on_its_own, taking_turns
 from stations import bulk
 

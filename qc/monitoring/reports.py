@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from django.db.models import OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 
 from qc.checks.rules import in_order
 from qc.models import Feed, Finding, MonthSummary, SeriesEvent, Watch
+from qc.models.findings import with_values
 from qc.monitoring.arrivals import feeds_of
 from qc.monitoring.changes import RecordedChange, changes_near, recorded_changes
 from qc.monitoring.counting import MARGIN, day_counts
@@ -23,7 +23,7 @@ from qc.monitoring.terms import series_dates
 from qc.wording import quantity
 from stations import bulk
 from stations.flags import Flag
-from stations.models import Observation, Review, Series, SoundingLevel, Station
+from stations.models import Review, Series, Station
 from stations.periods import DAY
 
 
@@ -125,15 +125,6 @@ def on_days(
         dates = series_dates(series, np.array([bulk.to_seconds(row.time) for row in own]))
         dated += zip(dates.tolist(), own, strict=True)
     return sorted((pair for pair in dated if first <= pair[0] <= last), key=lambda p: p[1].time)
-
-
-def with_values(findings: QuerySet[Finding]) -> QuerySet[Any]:
-    same = {"series": OuterRef("series"), "time": OuterRef("time")}
-    at_surface = Observation.objects.filter(**same)
-    aloft = SoundingLevel.objects.filter(**same, pressure=OuterRef("pressure"))
-    return findings.select_related("series__station", "series__variable", "review").annotate(
-        value=Coalesce(Subquery(at_surface.values("value")), Subquery(aloft.values("value")))
-    )
 
 
 def as_errors(findings: Iterable[Any]) -> list[Error]:
