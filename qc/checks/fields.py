@@ -83,7 +83,7 @@ _EXTREME = Field(
 _DEW_POINT = Field(_settings(1.25, 5, 3, change_per_metre=-0.004, fit_spread=5), shower=(0, 8))
 _WET_BULB = Field(_settings(1, 3.5, 3, change_per_metre=-0.005, fit_spread=3.5), shower=(4, 2))
 _HUMIDITY = Field(
-    _settings(5, 25, 3, change_per_metre=0, fit_spread=20, constant_is_stuck=False),
+    _settings(5, 25, 3, change_per_metre=0, fit_spread=20),
     shower=(0, 100),
     bounds=(0, 100),
     decimals=0,
@@ -101,7 +101,7 @@ _SEA_LEVEL = Field(_settings(0.75, 3, 3.5, **_PRESSURE, fit_spread=4))
 _AT_STATION = Field(
     _settings(0.75, 3, 3.5, **_PRESSURE, fit_spread=6), scale=LessStandardPressure()
 )
-_LOCAL: dict[str, Any] = {"change_per_metre": 0, "correlation_km": 200, "constant_is_stuck": False}
+_LOCAL: dict[str, Any] = {"change_per_metre": 0, "correlation_km": 200}
 _WIND = Field(
     _settings(1, 5, 3, **_LOCAL, error_ratio=1, fit_spread=3, least_spread=1.2),
     shower=(20, 20),

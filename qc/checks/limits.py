@@ -188,7 +188,8 @@ def _check_ranges(
         # Between an hour's limit and a day's, only the period could tell good from bad.
         hourly, daily = TOTALS[variable]
         rows = rows[(values.value[rows] <= hourly) | (values.value[rows] > daily)]
-    rows = rows[within(values, rows, POSSIBLE, *possible, verdict)]
+    within(values, rows, POSSIBLE, *possible, verdict)
+    rows = rows[verdict.flags[rows] < Flag.WRONG]
     applies = under_national_limits(values, rows)
     least, most = (np.where(applies, *choice) for choice in zip(national, ANY, strict=True))
     within(values, rows, LIMITS, least, most, verdict)

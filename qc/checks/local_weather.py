@@ -3,15 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.checks.arrays import Floats, Integers, Mask, find, take
+from qc.checks.arrays import Floats, Integers, Mask, find, running_median, take, timeline, window
 from qc.checks.fields import FIELDS
 from qc.checks.reports import Reports
 from qc.checks.step_causes import with_rain
 from qc.checks.steps import has_steps
 from qc.checks.values import Values
-from stations.periods import HOUR
+from stations.periods import DAY, HOUR
 
 SHOWER_LASTS = 2 * HOUR
+GALE, DEEP_LOW, STORM_LASTS = 17, 10, 6 * HOUR  # m/s, hPa below the days around, seconds
+_PRESSURES = ("station_pressure", "sea_level_pressure", "altimeter_setting")
 DRY_DEPRESSION, DRY_HUMIDITY = 3, 80  # K and %. Drier air holds no fog.
 _CLEAR_AIR = 3  # The highest present weather that cannot lower the visibility.
 
@@ -19,7 +21,7 @@ _CLEAR_AIR = 3  # The highest present weather that cannot lower the visibility.
 def local_causes(
     values: Values, usable: Mask, variable: str, period: str, rows: Integers, miss: Floats
 ) -> NDArray[np.str_]:
-    """For values this far above their estimates: "rain", "haze", or "" if nothing explains it."""
+    """For values this far above their estimates: "storm", "rain", "haze", or "" for none."""
     rained = np.zeros(len(rows), bool)
     if has_steps(period):
         rained = with_rain(values, usable, rows, values.time[rows] - SHOWER_LASTS)
@@ -27,7 +29,29 @@ def local_causes(
         unexplained = (miss < 0) & ~rained & _is_dry_and_clear(values, usable, rows, period)
         return np.where(unexplained, "", "haze")
     below, above = FIELDS[variable].shower
-    return np.where(rained & (-below <= miss) & (miss <= above), "rain", "")
+    cause = np.where(rained & (-below <= miss) & (miss <= above), "rain", "")
+    if variable in (*_PRESSURES, "wind_speed") and has_steps(period):
+        return np.where(_is_stormy(values, usable, rows), "storm", cause)
+    return cause
+
+
+def _is_stormy(values: Values, usable: Mask, rows: Integers) -> Mask:
+    """A gale and a deep low at once, each for more than one reading: two sensors agree."""
+
+    def lasts_near(witnesses: Integers) -> Mask:
+        axis = np.unique(timeline(values.station[witnesses], values.time[witnesses]))
+        start, stop = window(axis, timeline(values.station[rows], values.time[rows]), STORM_LASTS)
+        return stop - start > 1
+
+    winds = values.rows("wind_speed")
+    pressures = np.sort(np.concatenate([values.rows(name) for name in _PRESSURES]))
+    pressures = pressures[
+        usable[pressures] & np.isin(values.station[pressures], values.station[rows])
+    ]
+    pressure = values.value[pressures]
+    is_low = running_median(values.axis(pressures), pressure, 3 * DAY, 3) - pressure >= DEEP_LOW
+    is_gale = usable[winds] & (values.value[winds] >= GALE)
+    return lasts_near(winds[is_gale]) & lasts_near(pressures[is_low])
 
 
 def _is_dry_and_clear(values: Values, usable: Mask, rows: Integers, period: str) -> Mask:

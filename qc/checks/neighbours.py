@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from qc.checks.arrays import Integers, Mask
+from qc.checks.arrays import Floats, Integers, Mask
 from qc.checks.fields import FIELDS, settings_for
 from qc.checks.local_weather import local_causes
 from qc.checks.rules import declare
@@ -19,24 +19,26 @@ from stations.flags import Flag
 _HUGE = 1e12  # Beyond it, squares could overflow.
 _MISS = "{value:u} is {miss:u} from the {expected:u} that "
 _TOLERANCE = " The tolerance is {tolerance:u}."
+_USED = " Neighbours: {neighbours}."
 _WIND = "A wind of {speed} m/s from {direction}° is {miss} m/s from the {expected_speed} m/s from "
 _WIND += "{expected_direction}° that "
 _WIND_TOLERANCE = " The tolerance is {tolerance} m/s."
 
 
-def _wordings(**clauses: str) -> dict[str, str]:
+def _wordings(ending: str, **clauses: str) -> dict[str, str]:
     """Each clause as a sentence for one number, and for a wind where a wind can fail so."""
     wordings = {}
     for name, clause in clauses.items():
-        used = "" if name in ("history", "forecast") else " Neighbours: {neighbours}."
-        wordings[name] = _MISS + clause + _TOLERANCE + used
+        wordings[name] = _MISS + clause + _TOLERANCE + ending
         if name not in ("forecast", "haze"):
-            wordings[f"wind_{name}"] = _WIND + clause + _WIND_TOLERANCE + used
+            wordings[f"wind_{name}"] = _WIND + clause + _WIND_TOLERANCE + ending
     return wordings
 
 
 _LOCAL = {
     "rain": "was expected, but it had just rained here.",
+    "storm": "was expected, but the station's wind and pressure both show a storm.",
+    "shared": "was expected, but the difference lasts, and another station has it too.",
     "haze": "was expected, but fog, haze and rain are often local.",
 }
 FIRST_GUESS = declare(
@@ -44,26 +46,23 @@ FIRST_GUESS = declare(
     3,
     "The value is far from its first guess.",
     FIELDS,
-    _wordings(
-        forecast="was forecast.",
-        history="is usual here at this hour.",
-        elevation="its neighbours suggest for this elevation.",
-    )
-    | {"haze": _MISS + _LOCAL["haze"] + _TOLERANCE},
+    _wordings(_USED, elevation="its neighbours suggest for this elevation.")
+    | _wordings("", forecast="was forecast.", history="is usual here at this hour.")
+    | _wordings("", haze=_LOCAL["haze"], storm=_LOCAL["storm"]),
 )
 BUDDIES = declare(
     "S2",
     3,
     "The value disagrees with most of its buddies.",
     FIELDS,
-    _wordings(neighbours="its closest neighbours suggest.", **_LOCAL),
+    _wordings(_USED, neighbours="its closest neighbours suggest.", **_LOCAL),
 )
 INTERPOLATION = declare(
     "S3",
     3,
     "The value is far from what its neighbours interpolate to.",
     FIELDS,
-    _wordings(neighbours="interpolation gives.", **_LOCAL),
+    _wordings(_USED, neighbours="interpolation gives.", **_LOCAL),
 )
 _RULES = {rule.code: rule for rule in (FIRST_GUESS, BUDDIES, INTERPOLATION)}
 _LEAST = "the least tolerance, in the variable's unit (for visibility, as the log of a ratio)"
@@ -103,6 +102,11 @@ def check_neighbours(
     return isolated
 
 
+def _rounded_down(tolerance: Floats, decimals: int) -> Floats:
+    """So that a finding never shows a tolerance larger than its miss."""
+    return (np.floor(tolerance * 10.0**decimals + 1e-6) / 10.0**decimals).round(decimals)
+
+
 @dataclass(frozen=True)
 class _Comparison:
     """One variable over one period, at all the stations."""
@@ -137,7 +141,7 @@ class _Comparison:
                 "value": value,
                 "expected": expected,
                 "miss": abs(value - expected),
-                "tolerance": abs(edge - centre).round(field.decimals),
+                "tolerance": _rounded_down(abs(edge - expected), field.decimals),
             }
         )
         self._fail(rows[at], found, value - expected, "", numbers_shown)
@@ -165,7 +169,7 @@ class _Comparison:
                 "miss": abs(wind[at] - estimate).round(1),
                 "expected_speed": expected_speed.round(1),
                 "expected_direction": expected_direction.round(),
-                "tolerance": found["tolerance"].round(1),
+                "tolerance": _rounded_down(found["tolerance"].to_numpy(), 1),
             }
         )
         miss = shown["miss"].to_numpy()
@@ -214,10 +218,14 @@ class _Comparison:
     def _fail(
         self, rows: Integers, found: pd.DataFrame, miss: NDArray, kind: str, shown: pd.DataFrame
     ) -> None:
-        cause = np.full(len(rows), "")
+        cause = np.full(len(rows), "", object)
         if self.settings.adaptive:
-            cause = local_causes(self.values, self.usable, self.variable, self.period, rows, miss)
-            cause[(cause == "rain") & (found["rule"] == "S1")] = ""
+            cause = local_causes(
+                self.values, self.usable, self.variable, self.period, rows, miss
+            ).astype(object)
+            by_neighbours = (found["rule"] != "S1").to_numpy()
+            cause[~by_neighbours & (cause == "rain")] = ""
+            cause[by_neighbours & (found["flag"] == Flag.PROBABLY_GOOD)] = "shared"
         outcome = found.assign(
             wording=np.where(cause == "", found["basis"], cause),
             flag=np.where(cause == "", found["flag"], Flag.PROBABLY_GOOD),

@@ -51,6 +51,8 @@ def validate(override: Override) -> None:
         raise OverrideError(f"{name} must be a number{'' if threshold.signed else ', 0 or more'}.")
     if threshold.in_own_unit and not override.variable and len(rule.variables) > 1:
         raise OverrideError(f"{name} is in a variable's own unit, so name one variable.")
+    if rule.level == 3 and override.variable == "wind_direction":
+        raise OverrideError(f"{rule.code} judges a wind as a whole, so set {name} for wind_speed.")
     if rule in (LIMITS, POSSIBLE) and override.variable in TOTALS and not override.period:
         raise OverrideError(f"A limit of {override.variable} needs its period, such as 24h.")
 

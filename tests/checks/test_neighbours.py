@@ -1,12 +1,14 @@
 """Level 3 on the installation's series: each variable, its wordings, and forecasts."""
 
+import re
+
 import numpy as np
 import pytest
 
 from qc.checks.fields import FIELDS
 from qc.checks.profiles import Override
 from qc.checks.winds import as_vector, speed_and_direction
-from tests.checks.builder import GOOD, NOTE, SUSPECT, UNCHECKED, Record, in_both_profiles
+from tests.checks.builder import GOOD, NOTE, SUSPECT, UNCHECKED, WRONG, Record, in_both_profiles
 
 T, SPEED, DIRECTION = "air_temperature", "wind_speed", "wind_direction"
 DAYS, DAY = 30, 15
@@ -56,6 +58,25 @@ def with_forecast(record, forecast, spread=1.0):
     return record
 
 
+def spell(variable, size, stations="AB", days=3, record=None):
+    """The same departure at some of the stations, for some days from the middle one."""
+    record = record or network(variable)
+    record.rows = [
+        (*row[:6], row[6] + size, row[7])
+        if row[0] in stations and row[1] == variable and 0 <= row[5] - HOUR < 24 * days
+        else row
+        for row in record.rows
+    ]
+    return record
+
+
+def storm(gale=35, low=-40):
+    """Only A is hit. Its readings just before and after show the storm too."""
+    record = network("station_pressure", low, record=winds(speed=gale - 10))
+    record.add("station_pressure", [985 + low * 0.9] * 2, at=HOUR - 3, every=6)
+    return record.add(SPEED, [gale * 0.9] * 2, at=HOUR - 3, every=6)
+
+
 def level_3(result):
     return {(f.variable, f.hour) for f in result.findings if f.rule[0] == "S" and f.flag > NOTE}
 
@@ -69,6 +90,9 @@ def faulty_records():
     yield winds(speed=35, days=1)
     yield winds(speed=35)
     yield with_rain(winds(speed=15))
+    yield spell(T, 12)
+    yield spell(SPEED, 25, record=winds())
+    yield storm()
 
 
 def test_every_variable_has_a_case():
@@ -175,3 +199,34 @@ def test_a_profile_widens_a_tolerance_for_one_variable():
     record = network("dew_point", -12, record=network(error=9))
     wider = [Override(rule, "least", 15, variable=T) for rule in ("S2", "S3")]
     assert level_3(record.check("default", *wider)) == {("dew_point", HOUR)}
+
+
+@pytest.mark.parametrize(
+    ("stations", "days", "flag"), [("AB", 3, NOTE), ("A", 3, SUSPECT), ("AB", 1, WRONG)]
+)
+def test_a_departure_is_weather_only_if_it_lasts_and_is_shared(stations, days, flag):
+    assert spell(T, 14, stations, days).check("default").qc3[T, HOUR] == flag
+
+
+@pytest.mark.parametrize(
+    ("record", "flagged"),
+    [
+        (storm(), set()),
+        (storm(gale=10), {"station_pressure"}),
+        (storm(low=0), {SPEED, DIRECTION}),
+    ],
+)
+def test_a_gale_and_a_deep_low_vouch_for_each_other(record, flagged):
+    assert {name for name, hour in level_3(record.check("default")) if hour == HOUR} == flagged
+
+
+@in_both_profiles
+@pytest.mark.parametrize(
+    "record",
+    [winds(speed=9), winds(speed=9, turn=60), network("relative_humidity", -60, usual=95)],
+)
+def test_a_finding_shows_a_miss_beyond_the_tolerance_that_it_shows(record, profile):
+    findings = [f for f in record.check(profile).findings if f.rule[0] == "S"]
+    shown = [re.search(r" is ([\d.]+).*tolerance is (\d+(?:\.\d)?)", f.message) for f in findings]
+    assert shown
+    assert all(float(each[1]) >= float(each[2]) for each in shown)

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qc.checks.fields import FIELDS
-from qc.checks.rules import PROFILES
+from qc.checks.profiles import SEVERITY, Override
+from qc.checks.rules import OFF, PROFILES
 from tests.checks.builder import GOOD, SUSPECT, UNCHECKED, Record, in_both_profiles
 from tests.checks.test_neighbours import HOUR, WEATHER, network
 
@@ -25,6 +26,13 @@ def test_one_value_of_one_station_is_not_checked_against_neighbours(variable, pr
 def test_a_constant_series_is_never_good(variable):
     result = Record().add(variable, [WEATHER[variable][0] + 0.3] * 240).check("default")
     assert set(result.qc2.values()) == {SUSPECT}
+    assert set(result.qc3.values()) == {UNCHECKED}
+
+
+@in_both_profiles
+@every_variable
+def test_a_constant_history_vouches_for_nothing(variable, profile):
+    result = Record().add(variable, [WEATHER[variable][0]] * 20, every=24).check(profile)
     assert set(result.qc3.values()) == {UNCHECKED}
 
 
@@ -62,9 +70,10 @@ MEASURES = st.tuples(
     numbers=st.lists(NUMBERS, min_size=1, max_size=12),
     every=st.sampled_from([1 / 6, 1, 24]),
     profile=st.sampled_from(PROFILES),
+    changes=st.sampled_from([(), (Override("L2", SEVERITY, OFF),)]),
 )
 def test_any_small_record_is_judged_and_every_flag_explained(
-    sites, measures, numbers, every, profile
+    sites, measures, numbers, every, profile, changes
 ):
     record = Record(**sites[0])
     for shift, (station, site) in enumerate(zip("ABCDE", sites, strict=False)):
@@ -73,7 +82,7 @@ def test_any_small_record_is_judged_and_every_flag_explained(
         for variable, period in measures:
             values = [20, *numbers[shift:], *numbers]
             record.add(variable, values, every=every, period=period, station=station)
-    result = record.check(profile)
+    result = record.check(profile, *changes)
     explained = {(finding.variable, finding.hour) for finding in result.findings}
     levels = (result.qc1, result.qc2, result.qc3)
     assert {key for level in levels for key, flag in level.items() if flag > GOOD} <= explained

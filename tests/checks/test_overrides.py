@@ -78,6 +78,11 @@ def test_the_later_of_two_changes_wins():
     assert not record.check("ideam", strict, Override("T1", "in_1h", 3, stations=A)).findings
 
 
+@pytest.mark.parametrize("flag", [OFF, NOTE])
+def test_softening_what_is_possible_leaves_the_national_limits(flag):
+    assert Record().add(T, [99]).check("default", severity("L2", flag)).qc1 == {(T, 0): SUSPECT}
+
+
 def test_with_every_rule_off_nothing_is_called_good():
     result = network(error=29).check("default", *(severity(c, OFF) for c in changeable_rules()))
     assert {*result.qc1.values(), *result.qc2.values(), *result.qc3.values()} == {UNCHECKED}
@@ -101,6 +106,7 @@ def test_a_change_is_read_in_any_case_and_with_a_decimal_comma():
         ("T1.in_1h=nan", "", "must be a number"),
         ("T1.in_1h=-1", "", "0 or more"),
         ("T1.in_1h=5", "dew_point", "does not judge dew_point"),
+        ("S3.limit=5", "wind_direction", "for wind_speed"),
         ("L1.most=40", "", "name one variable"),
         ("L1.most=250", "precipitation", "needs its period"),
     ],

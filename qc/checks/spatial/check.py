@@ -11,7 +11,14 @@ from qc.checks.arrays import Floats, Integers, Mask, find
 from qc.checks.spatial.first_guess import from_history
 from qc.checks.spatial.groups import Record, Witnesses, gather
 from qc.checks.spatial.neighbours import Places, candidates
-from qc.checks.spatial.results import Expectation, Rule, SpatialFailure, SpatialResult, grade
+from qc.checks.spatial.results import (
+    Expectation,
+    Rule,
+    SpatialFailure,
+    SpatialResult,
+    grade,
+    ratios,
+)
 from qc.checks.spatial.rules import Case, expectations
 from qc.checks.spatial.settings import Limits, SpatialSettings
 from stations.flags import Flag
@@ -66,8 +73,7 @@ def check_spatial(
             group = gather(places, target, of_part[target], ring, others, settings)
             cases.append(Case(of_part[target], group, guess, spread, own_limits, settings))
         for expected in zip(*map(expectations, cases), strict=True):
-            flag = grade([case.own.value for case in cases], expected) * wanted[rows]
-            _add(result, rows, flag, expected, ring)
+            _add(result, [case.own for case in cases], wanted[rows], expected, ring)
     result.failures.sort(key=lambda failure: (failure.row, failure.rule))
     return result
 
@@ -89,26 +95,29 @@ def _rows_by_place(
 
 def _add(
     result: SpatialResult,
-    rows: Integers,
-    flag: NDArray[np.int8],
+    own: Sequence[Record],
+    wanted: Mask,
     expected: Sequence[Expectation],
     ring: Integers,
 ) -> None:
-    if not flag.any():
+    first, rows = expected[0], own[0].row
+    if np.isnan(first.estimate).all():
         return
-    first = expected[0]
+    ratio = ratios([part.value for part in own], expected)
+    flag = grade(ratio, expected) * wanted
     used = np.logical_or.reduce([each.used for each in expected])
     result.flag[rows] = np.maximum(result.flag[rows], flag)
     result.judged[first.rule][rows] |= flag > 0
     result.isolated[rows] &= ~used.any(axis=1)
     for at in np.flatnonzero(flag > Flag.GOOD):
         parts = [float(each.estimate[at]) for each in expected]
+        miss = math.dist([part.value[at] for part in own], parts)
         failure = SpatialFailure(
             row=int(rows[at]),
             rule=first.rule,
             flag=int(flag[at]),
             estimate=complex(*parts) if len(parts) > 1 else parts[0],
-            tolerance=math.hypot(*(each.limits[0][at] for each in expected)),
+            tolerance=float(miss / ratio[0, at] if len(parts) > 1 else first.limits[0][at]),
             neighbours=tuple(ring[used[at]].tolist()),
             basis=first.basis,
         )

@@ -25,7 +25,7 @@ def from_history(
         0, 0.16, 0.5, 0.84, 1,
     )  # fmt: skip
     # A stuck sensor agrees with its own history, which proves nothing.
-    stuck = (least == most) & (median == value[rows]) & settings.constant_is_stuck
+    stuck = (least == most) & (median == value[rows])
     known = (count >= settings.least_history) & ~stuck
     spread = shrink((high - low) / 2, count, settings.typical_spread, PRIOR_WEIGHT)
     return (

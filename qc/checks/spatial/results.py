@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from qc.checks.arrays import Floats, Mask
 from stations.flags import Flag
@@ -50,15 +50,19 @@ class Expectation:
     estimate: Floats
     limits: Sequence[Floats]
     used: Mask
-    worst: ArrayLike = Flag.WRONG
+    worst: NDArray[np.integer] | Flag = Flag.WRONG
 
 
-def grade(values: Sequence[Floats], expected: Sequence[Expectation]) -> NDArray[np.int8]:
-    """Flags for the components of a value: a wind's (miss / limit)² is the mean over u and v."""
+def ratios(values: Sequence[Floats], expected: Sequence[Expectation]) -> Floats:
+    """[limits, values]: miss / limit. For a wind's components, its square is their mean."""
     squares = [
         ((value - each.estimate) / np.maximum(each.limits, 1e-9)) ** 2
         for value, each in zip(values, expected, strict=True)
     ]
-    mean = np.mean(squares, axis=0)
-    flag = np.minimum(Flag.GOOD + (mean > 1).sum(axis=0), expected[0].worst)
-    return np.where(np.isnan(mean[0]), Flag.NOT_CHECKED, flag).astype(np.int8)
+    return np.sqrt(np.mean(squares, axis=0))
+
+
+def grade(ratio: Floats, expected: Sequence[Expectation]) -> NDArray[np.int8]:
+    worst = np.min([np.asarray(each.worst) for each in expected], axis=0)
+    flag = np.minimum(Flag.GOOD + (ratio > 1).sum(axis=0), worst)
+    return np.where(np.isnan(ratio[0]), Flag.NOT_CHECKED, flag).astype(np.int8)

@@ -1,6 +1,6 @@
 """Rules S1 (first guess), S2 (buddies) and S3 (optimal interpolation), for one place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from qc.checks.spatial.groups import Group, Record
 from qc.checks.spatial.interpolation import Interpolation, interpolate
 from qc.checks.spatial.results import Basis, Expectation
 from qc.checks.spatial.settings import Limits, SpatialSettings
+from qc.checks.spatial.spells import lasting_and_shared
 from stations.flags import Flag
 
 # Errors are this much larger with no history, when a site's own climate is still unknown.
@@ -82,7 +83,11 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     # Unusual weather is no error where there are neighbours to say whether they share it.
     worst = np.where(field.used.any(axis=1), Flag.PROBABLY_GOOD, Flag.WRONG)
     first = _first_guess(case, *_limits_with_persistence(case, estimate, error), worst)
-    return [*first, second, _interpolation(case, field, estimate, tolerance, wrong_factor)]
+    third = _interpolation(case, field, estimate, tolerance, wrong_factor)
+    lasts, is_shared = lasting_and_shared(own, group, field.estimate, settings)
+    # What lasts may be real, so only a person can call it wrong.
+    worst = np.select([is_shared, lasts], [Flag.PROBABLY_GOOD, Flag.SUSPECT], Flag.WRONG)
+    return [*first, replace(second, worst=worst), replace(third, worst=worst)]
 
 
 def _first_guess(

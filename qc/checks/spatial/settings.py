@@ -18,7 +18,6 @@ class SpatialSettings:
     # First guess from the station's values at the same hour within ± history_days.
     history_days: int = 15
     least_history: int = 3
-    constant_is_stuck: bool = True
     typical_spread: float = 2.0
     least_spread: float = 0.8
     # 1 scales anomalies by the station's own spread, 0 by the typical one.
