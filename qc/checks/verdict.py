@@ -58,20 +58,22 @@ class Verdict:
         flag: ArrayLike | None = None,
         estimate: ArrayLike = np.nan,
         **numbers: ArrayLike,
-    ) -> None:
+    ) -> Mask:
         """Each argument after the rows is one for all of them, or one for each.
 
         The flag is the rule's severity, unless the check grades or excuses the failure.
+        Says which failures were recorded: none where the rule is off.
         """
         if not len(rows):
-            return
+            return np.zeros(0, bool)
         flags = self._flags_for(rule, rows, self._usual(rule) if flag is None else flag)
         given = {"flag": flags, "estimate": estimate, **numbers}
-        on = flags != OFF
+        on: Mask = flags != OFF
         columns = {k: np.broadcast_to(np.asarray(v), rows.shape)[on] for k, v in given.items()}
         np.maximum.at(self.flags, rows[on], columns["flag"])
         self._batches.append((rule, wording, rows[on], columns))
         self._judged.setdefault(rule.code, []).append(rows[on])
+        return on
 
     def _built_in(self, rule: Rule) -> int:
         return int(setting(rule.severity, self._values.profile.base))

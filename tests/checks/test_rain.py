@@ -152,3 +152,18 @@ def test_ordinary_uneven_rain_passes():
 def test_a_manager_can_tolerate_more():
     assert found(among([0, 90, 0], [0] * 3), Override("P1", "margin", 9)) == set()
     assert found(among([0], [30]), Override("P2", "per_10km", 4)) == set()
+
+
+@pytest.mark.parametrize(
+    ("rule", "own", "theirs", "left"),
+    [
+        ("P3", [5, 0, 0, 60], [5, 41, 20, 25], {(1, "P2")}),
+        ("P4", [0, 10, 0, 0, 0], [0, 0, 21, 0, 0], {(2, "P2")}),
+    ],
+)
+def test_a_rule_that_is_off_explains_no_day(rule, own, theirs, left):
+    record = among(own, theirs)
+    assert {finding[1] for finding in found(record)} == {rule}
+    assert {finding[:2] for finding in found(record, Override(rule, "severity", 0))} == left
+    noted = found(record, Override(rule, "severity", NOTE))
+    assert {finding[1:] for finding in noted} == {(rule, NOTE)}

@@ -81,8 +81,11 @@ class Days:
         flag: Flag | None = None,
         estimate: Floats | None = None,
         **numbers: ArrayLike,
-    ) -> None:
-        """The estimate is the neighbours' median, unless the rule knows better."""
+    ) -> Integers:
+        """Gives the days whose failure was recorded.
+
+        The estimate is the neighbours' median, unless the rule knows better.
+        """
         codes = self.values.geography.series["code"].to_numpy()[self.measure.series]
         lines = zip(self.gauges.neighbours[self.place[at]], self.around.used[at], strict=True)
         expected = self.around.likely[at].round(1)
@@ -92,4 +95,4 @@ class Days:
             "neighbours": [", ".join(codes[places[used]]) for places, used in lines],
         }
         estimate = expected if estimate is None else estimate
-        verdict.fail(rule, wording, self.rows[at], flag, estimate, **common, **numbers)
+        return at[verdict.fail(rule, wording, self.rows[at], flag, estimate, **common, **numbers)]

@@ -22,7 +22,7 @@ def _alike(one: Floats, other: Floats) -> Mask:
 def check_accumulated(days: Days, verdict: Verdict) -> Mask:
     """A total after dry or missing days, on which the neighbours had the rain that it holds.
 
-    Says which days it explained.
+    Says which days it explained with a finding.
     """
     at = np.flatnonzero((days.value >= WORTH_MOVING) & (days.value >= 2 * days.around.likely))
     at = at[(days.value[at] > days.around.most[at]) & days.is_own_day[at]]
@@ -44,7 +44,7 @@ def check_accumulated(days: Days, verdict: Verdict) -> Mask:
 
     first_wet = MOST_UNREAD - np.argmax(is_wet[::-1], axis=0)
     share = days.value[at] / np.maximum(missed + days.around.likely[at], 0.1)
-    days.fail(
+    totals = days.fail(
         verdict,
         rules.ACCUMULATED,
         "total",
@@ -54,17 +54,16 @@ def check_accumulated(days: Days, verdict: Verdict) -> Mask:
         missed=missed[failed].round(1),
     )
     lag, total = np.nonzero(failed & is_wet & ~np.isnan(take(days.around.likely, unread)))
-    zeros = unread[lag, total]
-    days.fail(
+    zeros = days.fail(
         verdict,
         rules.ACCUMULATED,
         "unread",
-        zeros,
+        unread[lag, total],
         estimate=(share[total] * likely[lag, total]).round(1),
         total=days.value[at[total]],
         read_at=days.time[at[total]],
     )
-    return np.isin(np.arange(len(days.rows)), np.append(at[failed], zeros))
+    return np.isin(np.arange(len(days.rows)), np.append(totals, zeros))
 
 
 def check_wrong_day(days: Days, explained: Mask, verdict: Verdict) -> Mask:
@@ -82,12 +81,12 @@ def check_wrong_day(days: Days, explained: Mask, verdict: Verdict) -> Mask:
         failed &= _alike(days.value[at], around.likely[other] * days.wetness[other])
         at, other = at[failed], other[failed]
         missed = around.likely[other].round(1)
-        days.fail(verdict, rules.WRONG_DAY, "moved", at, side=side, missed=missed)
+        written = days.fail(verdict, rules.WRONG_DAY, "moved", at, side=side, missed=missed)
         total, read_at = days.value[at], days.time[at]
-        days.fail(
+        left = days.fail(
             verdict, rules.WRONG_DAY, "left", other, estimate=total, total=total, read_at=read_at
         )
-        moved[at] = moved[other] = True
+        moved[written] = moved[left] = True
         habitual = _by_habit(days, step)
         days.fail(verdict, rules.WRONG_DAY, "habit", habitual, Flag.PROBABLY_GOOD, side=side)
     return moved
