@@ -9,6 +9,7 @@ from qc.checks.rules import ONLY_BY_DEFAULT, declare
 from qc.checks.spatial.robust import row_quantiles
 from qc.checks.spatial.timeline import pieces
 from qc.checks.step_causes import REBOUND, with_rain
+from qc.checks.step_shapes import SHARPEST_TURN
 from qc.checks.stuck import LONGEST_GAP
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
@@ -30,10 +31,12 @@ class Kind:
     growth: float
     downward: float = 1  # times as much for a dip, which a shower or a dry gust can make
     shower: int = 0  # the direction in which rain moves it
+    cyclones: bool = False  # A low can be deep and sharp.
     river: bool = False
     relative: bool = False  # The least spike is a multiple of the lower level.
 
 
+_PRESSURE = Kind(3, 0.45, cyclones=True)
 _GROUPS = {
     ("air_temperature",): Kind(3.5, 0.25, 1.4, shower=-1),
     ("air_temperature_max", "air_temperature_min"): Kind(3.5, 0.3, 1.4),
@@ -42,8 +45,8 @@ _GROUPS = {
     ("relative_humidity",): Kind(30, 0.15, shower=1),
     ("relative_humidity_max", "relative_humidity_min"): Kind(30, 0.15),
     ("vapour_pressure",): Kind(7, 0.2),
-    ("station_pressure", "station_pressure_max", "station_pressure_min"): Kind(3, 0.45),
-    ("sea_level_pressure", "altimeter_setting"): Kind(3, 0.45),
+    ("station_pressure", "station_pressure_max", "station_pressure_min"): _PRESSURE,
+    ("sea_level_pressure", "altimeter_setting"): _PRESSURE,
     ("stage",): Kind(0.3, 0.3, river=True),
     ("discharge",): Kind(1, 0.3, river=True, relative=True),
 }
@@ -103,6 +106,10 @@ def _check(
     # A good value between two spikes stands out from them, but not from the next ones.
     outer = np.array([before[at - 1], after[at + 1]])
     failed &= ~(side * (value[at] - outer) < height[at] / 2).any(axis=0)
+    if kind.cyclones:  # The eye lies at the bottom of a funnel.
+        inner = np.array([before[at], after[at]])
+        steep = np.maximum((inner - value[at]) / SHARPEST_TURN, least[at])
+        failed &= (side > 0) | ~(outer - inner >= steep).all(axis=0)
     if kind.river:
         failed &= (side < 0) | ~_is_flood(before[at], value[at], after[at], kind)
     at, tolerance, side = at[failed], tolerance[failed], side[failed]

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask, exceeds, find, running_median, take, timeline
+from qc.checks.arrays import (
+    Floats,
+    Integers,
+    Mask,
+    exceeds,
+    find,
+    running_median,
+    take,
+    timeline,
+    window,
+)
 from qc.checks.reports import among
 from qc.checks.values import Values
 from stations.flags import Qualifier
@@ -13,6 +23,7 @@ from stations.periods import DAY, HOUR, period_seconds
 SPANS = (1, 2, 3, 6)  # hours
 CLOCK_SLACK = 300  # seconds by which a logger's stamps may wander
 USUAL_REACH, FEWEST_FOR_USUAL = 15 * DAY, 5
+FRONT_TRAVELS = 4 * HOUR  # between a station and its neighbours
 REBOUND = 2  # times the limit. A sharper return from a rainy low is a spike's.
 _LONGEST_TELLING_RAIN = 6 * HOUR  # A day's total does not say when it fell.
 
@@ -32,14 +43,23 @@ class Steps(NamedTuple):
 
 
 def usual(values: Values, rows: Integers, amount: Floats) -> Floats:
-    """The running median of an amount at the same hour of the day."""
-    hour = (values.time[rows] + HOUR // 2) // HOUR % 24
-    axis = timeline(values.track[rows] * 24 + hour, values.time[rows])
-    return running_median(axis, amount, USUAL_REACH, FEWEST_FOR_USUAL)
+    """The running median of an amount at the same hour of the day. NaN with too few days."""
+    day, hour = np.divmod((values.time[rows] + HOUR // 2) // HOUR, 24)
+    group = values.track[rows] * 24 + hour
+    median = running_median(timeline(group, values.time[rows]), amount, USUAL_REACH, 1)
+    # Frequent readings would otherwise be their own history.
+    days = timeline(group, day * DAY)
+    start, stop = window(np.unique(days[~np.isnan(amount)]), days, USUAL_REACH)
+    return np.where(stop - start >= FEWEST_FOR_USUAL, median, np.nan)
 
 
-def shared_by_neighbours(values: Values, sound: Mask, key: tuple[str, str], steps: Steps) -> Mask:
-    """Whether half of the neighbours that reported made at least half of the same step."""
+def shared_by_neighbours(
+    values: Values, sound: Mask, key: tuple[str, str], steps: Steps, held: Mask
+) -> Mask:
+    """Whether half of the neighbours that reported made at least half of the same step.
+
+    A step that `held` may be a front, which reaches each of them earlier or later.
+    """
     measure = values.geography.measure(*key)
     rows = values.rows(*key, neighbours=True)
     rows = rows[sound[rows]]
@@ -48,13 +68,19 @@ def shared_by_neighbours(values: Values, sound: Mask, key: tuple[str, str], step
     place = measure.place_of(values.series[steps.after], values.site[steps.after])
     neighbours = measure.nearest[place]
 
-    def theirs(ends: Integers) -> Floats:
-        wanted = timeline(neighbours, values.time[ends, None])
-        return take(values.value[rows], find(axis, wanted, HOUR // 4))
+    value = values.value[rows]
+    tide, mine = np.nan_to_num(steps.tide), steps.change(values)
 
-    tide = np.nan_to_num(steps.tide)[:, None]
-    mine = steps.change(values)[:, None]
-    share = (theirs(steps.after) - theirs(steps.before) - tide) / mine
+    def their_share(chosen: Mask, lag: int) -> Floats:
+        before, after = (
+            take(value, find(axis, timeline(neighbours[chosen], time[:, None] + lag), HOUR // 4))
+            for time in (values.time[steps.before[chosen]], values.time[steps.after[chosen]])
+        )
+        return (after - before - tide[chosen, None]) / mine[chosen, None]
+
+    share = their_share(np.ones(len(held), bool), 0)
+    for lag in range(-FRONT_TRAVELS, FRONT_TRAVELS + 1, HOUR // 2):
+        share[held] = np.fmax(share[held], their_share(held, lag))
     alike, reported = (share >= 0.5).sum(axis=1), (~np.isnan(share)).sum(axis=1)
     return (alike > 0) & (2 * alike >= reported)
 

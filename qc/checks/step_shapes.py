@@ -13,7 +13,8 @@ from stations.periods import DAY, HOUR
 SURROUNDINGS = 12 * HOUR
 RECENT = 2 * DAY
 SPIKE_SHARE = 0.4  # of a step, by which a spike differs from the values on both its sides
-BEYOND_RECENT = 3  # K. Rain cools the air to its wet bulb, which is near the nights' lows.
+SHARPEST_TURN = 3  # times. In smooth weather, no change is more than this of the one beside it.
+LONGEST_SPAN = max(SPANS) * HOUR + CLOCK_SLACK
 
 
 class Blame(NamedTuple):
@@ -87,21 +88,26 @@ class Shapes:
         at = np.where(earlier, self.before, self.after)
         return at, np.where(np.where(earlier, before, after) > 0.51, oddness[at], np.nan)
 
-    def lasting(self) -> Mask:
-        """Whether each step leads from one held level to another that the station knows.
+    @cached_property
+    def held(self) -> Mask:
+        """Whether each step leads from one held level to another.
 
         The newest value has nothing to show that it lasts, so its step never does.
         """
         earlier, later = self._beside(self.before, -1), self._beside(self.after, 1)
-        held = (earlier >= 0) & (later >= 0) & ~self.blame.is_spike
+        held: Mask = (earlier >= 0) & (later >= 0) & ~self.blame.is_spike
         for sign in (-1, 1):  # A step back within two values makes both part of one excursion.
             back = (np.sign(self.change) == -sign) & ~self.blame.is_spike
             undone = np.isin([self.after, later], self.before[back]).any(axis=0)
             undoes = np.isin([self.before, earlier], self.after[back]).any(axis=0)
             held &= (np.sign(self.change) != sign) | ~(undone | undoes)
-        cooled = ~exceeds(self._recent_low() - self.value[self.after], BEYOND_RECENT)
+        return held
+
+    def lasting(self, under_low: Floats) -> Mask:
+        """Whether each step holds, at a level that the station's weather can reach."""
+        cooled = ~exceeds(self._recent_low() - self.value[self.after], under_low)
         warmed = self.anomaly[self.after] <= self.limit
-        return held & np.where(self.change < 0, cooled, warmed)
+        return self.held & np.where(self.change < 0, cooled, warmed)
 
     def _recent_low(self) -> Floats:
         start = np.searchsorted(self.axis, self.axis[self.before] - RECENT)
@@ -109,3 +115,39 @@ class Shapes:
         low = np.full(len(start), np.inf)
         np.minimum.at(low, step, self.value[recent])
         return low
+
+    def smooth(self) -> Mask:
+        """Whether each step is a stretch of a curve, with no jump from one value to the next."""
+        jump = np.diff(self.anomaly, prepend=np.nan)
+        jump = np.where(np.isnan(jump), np.diff(self.value, prepend=np.nan), jump)
+        jump[1:][np.diff(self.axis) > LONGEST_SPAN] = np.nan
+        beside = np.sign(jump) * np.array([np.roll(jump, 1), np.roll(jump, -1)])
+        borne_out = (SHARPEST_TURN * beside >= abs(jump)).any(axis=0)
+        abrupt = np.where(borne_out, 0, np.nan_to_num(abs(jump)))
+        # What looks like a spike is the bottom of a low only if its other side is smooth too.
+        spike = np.where(self.blame.is_spike, self.blame.row, -1)
+        start = self.before + 1 - (spike == self.rows[self.before])
+        stop = self.after + 1 + (spike == self.rows[self.after])
+        step, within = pairs(start, np.minimum(stop, len(jump)))
+        # A spike between the ends has its own steps, and says nothing of this one.
+        is_spike = np.isin(self.rows, spike)
+        counts = self.blame.is_spike[step] | ~(is_spike | np.roll(is_spike, 1))[within]
+        is_broken = counts & (abrupt[within] > self.limit[step] / 2)
+        return ~np.isin(np.arange(len(start)), step[is_broken])
+
+    def repeats(self, unexplained: Mask) -> Mask:
+        """Whether each of these steps only sees again a shift that an earlier one of them saw.
+
+        With a step back nearby it is an excursion, all of whose values are in doubt.
+        """
+        start, end = self.axis[self.before], self.axis[self.after]
+        is_shift, repeats = ~self.blame.is_spike, np.zeros(len(end), bool)
+        for sign in (-1, 1):
+            alike = np.sign(self.change) == sign
+            at = np.flatnonzero(unexplained & is_shift & alike)
+            at = at[np.lexsort((-start[at], end[at]))]
+            repeats[at[1:]] = end[at[:-1]] > start[at[1:]]
+            back = np.sort(end[is_shift & ~alike])
+            first = np.searchsorted(back, start[at] - LONGEST_SPAN)
+            repeats[at] &= first == np.searchsorted(back, end[at] + LONGEST_SPAN, "right")
+        return repeats & self.held & (self.blame.row == self.rows[self.after])

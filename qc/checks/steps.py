@@ -33,7 +33,12 @@ _WORDINGS = {
     "shared": _CHANGE + ", over the limit of {limit:u}, but its neighbours changed alike.",
     "rain": _CHANGE + ", over the limit of {limit:u}, but it rained.",
     "lasting": _CHANGE + ", over the limit of {limit:u}, but it lasted, as weather does.",
+    "smooth": _CHANGE + ", over the limit of {limit:u}, but smoothly, as in a storm.",
+    "again": _CHANGE + ", over the limit of {limit:u}. An earlier value is marked for this step.",
 }
+_FAULTS = ("step", "tide")  # The other wordings are notes.
+# K. Rain cools the air to its wet bulb, which is near the nights' lows. A front brings new air.
+UNDER_LOW, UNDER_LOW_WITH_FRONTS = 3, 12
 
 
 @dataclass(frozen=True)
@@ -47,12 +52,14 @@ class StepRule:
 def _step_rule(
     code: str, what: str, variables: tuple[str, ...], low: Limits, high: Limits | None
 ) -> StepRule:
-    special = {"tide": ["T3"], "rain": ["T1"], "lasting": ["T1", "T2"]}
+    special = {"tide": ["T3"], "rain": ["T1"], "lasting": ["T1", "T2"], "smooth": ["T3"]}
     wordings = {name: text for name, text in _WORDINGS.items() if code in special.get(name, [code])}
     rule = declare(code, 2, f"The {what} changes too fast.", variables, wordings)
     unit = VARIABLES[variables[0]].unit
     for hours in SPANS:
         rule.threshold(f"in_{hours}h", f"the largest change in {hours} h, in {unit}")
+    if "lasting" in wordings:
+        rule.threshold("under_low", "how far under the recent low a lasting fall may end, in K")
     return StepRule(rule, variables, low, high or low)
 
 
@@ -136,12 +143,19 @@ def _blame(
         shapes = Shapes(values, rows, steps)
         blamed, estimate, _ = shapes.blame
         if "lasting" in rule.wordings:
-            lasting = shapes.lasting()
+            has_fronts = abs(values.of_site("latitude", steps.after)) > TROPICS
+            under_low = np.where(has_fronts, UNDER_LOW_WITH_FRONTS, UNDER_LOW)
+            under_low = values.threshold(rule.thresholds["under_low"], steps.after, under_low)
+            lasting = shapes.lasting(under_low)
             blamed = np.where(lasting, steps.after, blamed)
             wording[lasting], estimate[lasting] = "lasting", np.nan
-        wording[shared_by_neighbours(values, known & sound, measure, steps)] = "shared"
+        if "smooth" in rule.wordings:
+            wording[shapes.smooth()] = "smooth"
+        wording[shared_by_neighbours(values, known & sound, measure, steps, shapes.held)] = "shared"
         if "rain" in rule.wordings:
             wording[cooled_by_rain(values, known, steps, blamed)] = "rain"
+        again = shapes.repeats(np.isin(wording, _FAULTS))
+        wording[again], estimate[again] = "again", np.nan
     for name in rule.wordings:
         chosen = wording == name
         before, after = steps.before[chosen], steps.after[chosen]
@@ -149,7 +163,7 @@ def _blame(
             rule,
             name,
             blamed[chosen],
-            Flag.PROBABLY_GOOD if name in ("shared", "rain", "lasting") else None,
+            None if name in _FAULTS else Flag.PROBABLY_GOOD,
             estimate[chosen].round(1),
             before=values.value[before],
             before_at=values.time[before],

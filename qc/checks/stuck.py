@@ -9,7 +9,7 @@ from qc.checks.arrays import Floats, Integers, Mask, find, take, window, window_
 from qc.checks.rules import ONLY_BY_DEFAULT, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
-from stations.periods import DAY, HOUR
+from stations.periods import DAY, HOUR, period_seconds
 
 STUCK_REACH = 26 * DAY
 LONGEST_GAP = DAY + HOUR  # A day, when the clocks change.
@@ -20,14 +20,21 @@ LONGEST_THAW = 3 * DAY  # in the air. The ground can take months.
 LEAST_CHANCE = 0.1  # of a repeat, however lively the series
 # A series that is read coarsely, or that often holds for half the time, gets this much longer.
 PATIENCE, OFTEN = 4, 8
+# A calm or a fog is judged from this many readings, taken by day and by night.
+FEWEST_AT_REST, FEWEST_A_DAY = 48, 3
+# A series that often has long rests gets this much longer. The longest must fit in the reach.
+LONG_REST, OFTEN_RESTS, REST_PATIENCE = 36 * HOUR, 4, 2.5
+SUNLIT_LATITUDE, MIDDAY = 50, 2 * HOUR  # There is light every day, this long either side of noon.
 
 
 @dataclass(frozen=True)
 class Kind:
-    """Readings from `rests[0]` to `rests[1]` can hold for any time."""
+    """Readings from `rests[0]` to `rests[1]` can hold for `rest_days`."""
 
     hours: float  # the shortest run that can fail
     rests: tuple[float, float] = (inf, inf)
+    rest_days: float = inf
+    daylight: bool = False  # It rests in the dark.
     coarse: float = 0.5  # A series is coarse when its readings are multiples of this.
     coarse_chance: float = 0.55  # the least chance of a repeat in such a series
     melts: bool = False  # It holds at 0 °C while ice melts or forms.
@@ -41,13 +48,16 @@ _GROUPS = {
     ),
     ("soil_temperature", "sea_surface_temperature"): Kind(72, melts=True, sluggish=True),
     ("relative_humidity", "relative_humidity_max", "relative_humidity_min"): (
-        Kind(12, (SATURATED, inf), coarse=5)
+        Kind(12, (SATURATED, inf), 10, coarse=5)
     ),
     ("station_pressure", "station_pressure_max", "station_pressure_min"): Kind(6),
     ("sea_level_pressure", "altimeter_setting", "vapour_pressure"): Kind(6),
-    ("wind_speed", "wind_gust"): Kind(6, (-inf, CALM)),
+    ("wind_speed",): Kind(6, (-inf, CALM), 8),
+    ("wind_gust",): Kind(6, (-inf, CALM)),  # Many stations write 0 for "no gust".
     ("wind_direction",): Kind(12, (0, 0), coarse=2.5, coarse_chance=0.75),
-    ("global_radiation", "visible_radiation", "uv_radiation"): Kind(6, (-inf, DARK)),
+    ("global_radiation", "visible_radiation", "uv_radiation"): Kind(
+        6, (-inf, DARK), 2, daylight=True
+    ),
     ("precipitation", "evaporation"): Kind(12, (-inf, 1)),
     ("stage", "discharge"): Kind(48, sluggish=True, river=True),
 }
@@ -60,12 +70,15 @@ STUCK = declare(
     KINDS,
     {
         "stuck": "It read {value:u} {count} times in a row, from {first_at:t} to {last_at:t}. "
-        "For this series, more than {most} is not credible."
+        "For this series, more than {most} is not credible.",
+        "dead": "It read {value:u} {count} times in a row, from {first_at:t} to {last_at:t}. "
+        "At this station, weather could explain {days} days.",
     },
     ONLY_BY_DEFAULT,
 )
 HOURS = STUCK.threshold("hours", "the shortest run that can fail, in hours")
 RARITY = STUCK.threshold("rarity", "n, where a run fails if its chance is under 1 in 10ⁿ", 6)
+REST_DAYS = STUCK.threshold("rest_days", "the longest calm, saturation or darkness, in days")
 
 
 def check_stuck(values: Values, usable: Mask, verdict: Verdict) -> None:
@@ -78,6 +91,8 @@ def check_stuck(values: Values, usable: Mask, verdict: Verdict) -> None:
         if variable == "wind_direction":
             rests |= _is_calm(values, known, rows, period)
         _check(values, rows, kind, rests, verdict)
+        if kind.rest_days < inf:
+            _check_rests(values, rows, period, kind, rests, verdict)
 
 
 def _is_calm(values: Values, known: Mask, rows: Integers, period: str) -> Mask:
@@ -178,3 +193,41 @@ def _check(values: Values, rows: Integers, kind: Kind, rests: Mask, verdict: Ver
         last_at=last_at[failed],
         most=most[failed],
     )
+
+
+def _check_rests(
+    values: Values, rows: Integers, period: str, kind: Kind, rests: Mask, verdict: Verdict
+) -> None:
+    """A dead sensor reads what a live one does at rest, but for longer."""
+    runs = _Runs(values.axis(rows), values.value[rows], ~rests)
+    suspects, count = rows[runs.at], runs.last - runs.first + 1
+    first_at, last_at = values.time[rows[runs.first]], values.time[rows[runs.last]]
+    lasted = (last_at - first_at) / DAY
+    if kind.daylight:
+        is_lit = _should_be_lit(values, rows, period)
+        judged = window_sums(is_lit, runs.first, runs.last + 1) >= 2
+        patience = np.ones(len(suspects))
+    else:
+        judged = count >= np.maximum(FEWEST_AT_REST, FEWEST_A_DAY * lasted)
+        judged &= period_seconds(period) < DAY
+        patience = np.where(runs.holding_for(LONG_REST) >= OFTEN_RESTS, REST_PATIENCE, 1)
+    days = values.threshold(REST_DAYS, suspects, kind.rest_days * patience)
+    failed = judged & (lasted > days)
+    verdict.fail(
+        STUCK,
+        "dead",
+        suspects[failed],
+        value=values.value[suspects[failed]],
+        count=count[failed],
+        first_at=first_at[failed],
+        last_at=last_at[failed],
+        days=days[failed],
+    )
+
+
+def _should_be_lit(values: Values, rows: Integers, period: str) -> Mask:
+    """Whether each reading takes in some of the middle of a day on which the sun rises."""
+    solar_time = values.time[rows] + values.of_site("longitude", rows) / 360 * DAY
+    since_midday_began = (solar_time - DAY / 2 + MIDDAY) % DAY
+    is_midday = since_midday_began <= 2 * MIDDAY + period_seconds(period)
+    return is_midday & (abs(values.of_site("latitude", rows)) <= SUNLIT_LATITUDE)

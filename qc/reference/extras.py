@@ -33,8 +33,11 @@ def sections() -> Iterator[str]:
     )
     yield "### Stuck sensors"
     yield table(
-        ("variable", "unit", "shortest run (`hours`)", "never stuck at"),
-        ((*named, kind.hours, _rests(kind)) for *named, kind in _grouped(stuck.KINDS)),
+        ("variable", "unit", "shortest run (`hours`)", "rests at", "for (`rest_days`)"),
+        (
+            (*named, kind.hours, _rests(kind), "–" if isinf(kind.rest_days) else kind.rest_days)
+            for *named, kind in _grouped(stuck.KINDS)
+        ),
     )
     yield "### Spikes"
     yield "The least spike (`least`) grows with the time to the values beside it."

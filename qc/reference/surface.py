@@ -11,7 +11,7 @@ from qc.notation import SYMBOLS, code_list, condition, symbol
 from qc.reference.markdown import COLUMNS, names, table
 from stations.catalogue import VARIABLES
 from stations.flags import Flag
-from stations.periods import DAY
+from stations.periods import DAY, HOUR
 
 
 def sections() -> Iterator[str]:
@@ -164,8 +164,8 @@ def _steps() -> Iterator[str]:
     yield (
         "The tide is the median change at that hour of the day, within "
         f"{step_causes.USUAL_REACH // DAY} days either side. It is known once there are "
-        f"{step_causes.FEWEST_FOR_USUAL} such changes. The tropics lie within {steps.TROPICS}° of "
-        "the equator."
+        f"changes on {step_causes.FEWEST_FOR_USUAL} days. The tropics lie within "
+        f"{steps.TROPICS}° of the equator."
     )
     yield "In `ideam` a step marks its later value. In `default`:"
     yield (
@@ -175,18 +175,30 @@ def _steps() -> Iterator[str]:
     yield (
         "- It is a note if at least half of the neighbours that reported made at least half of "
         f"the same step. The neighbours are the {NEAREST} nearest within {NEAREST_KM} km, "
-        "without the values that level 1 doubts."
+        "without the values that level 1 doubts. A front travels, so for a step that lasts "
+        f"theirs may come up to {step_causes.FRONT_TRAVELS // HOUR} hours earlier or later."
     )
     yield (
         "- A step of temperature or dew point that lasts is a note: neither end is a spike, and "
         "no step back lies within two values of it. A fall must end no more than "
-        f"{step_shapes.BEYOND_RECENT} K under the lowest value of the last "
+        f"{steps.UNDER_LOW} K in the tropics, or {steps.UNDER_LOW_WITH_FRONTS} K elsewhere "
+        "(`under_low`), under the lowest value of the last "
         f"{step_shapes.RECENT // DAY} days, and a rise no more than the limit over the usual "
         "value at that hour. The newest value stays suspect until the next one comes."
     )
     yield (
         "- A drop of temperature with rain or a storm is a note. So is the return from that drop, "
         f"up to {step_causes.REBOUND} times the limit."
+    )
+    yield (
+        "- A smooth change of pressure, as in a cyclone, is a note: each change from one value to "
+        f"the next is at most half the limit, or at most {step_shapes.SHARPEST_TURN} times a "
+        "change in the same direction beside it."
+    )
+    yield (
+        "- A shift that lasts and has none of these causes makes one value suspect. The later "
+        "values that see the same shift get a note, unless there is a step back within "
+        f"{max(step_causes.SPANS)} hours."
     )
 
 

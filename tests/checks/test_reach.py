@@ -24,6 +24,10 @@ def sensors(random):
     yield "A", "soil_temperature", 6, damaged(varying(4 * DAYS, 6), random, lambda v: v + 15)
     long_stuck = replaced(varying(DAYS, 24, noise=2), 30, [21.3] * 70)
     yield "A", "evaporation", 24, long_stuck
+    winds = varying(8 * DAYS, 3, level=6)
+    for start in random.integers(0, 7 * DAYS, 9):
+        winds = replaced(winds, start, [0] * random.choice([13, 16, 70, 150]))
+    yield "A", "wind_speed", 3, winds
     flows = varying(4 * DAYS, 6, level=30, cycle=0)
     yield "A", "discharge", 6, damaged(flows, random, lambda v: v * 10)
 
@@ -45,8 +49,9 @@ def outcome(series, first, last, judged):
         kept = [v if first <= n * every <= last else None for n, v in enumerate(values)]
         record.add(variable, kept, every=every, period="24h" * (every == 24), station=station)
     result = record.check("default")
-    flags = [{k: f for k, f in qc.items() if k[1] in judged} for qc in (result.qc2, result.qc3)]
-    return flags, {f for f in result.findings if f.hour in judged and f.rule != "L5"}
+    rain = {k: f for k, f in result.qc3.items() if k[0] == "precipitation"}
+    flags = [{k: f for k, f in qc.items() if k[1] in judged} for qc in (result.qc2, rain)]
+    return flags, {f for f in result.findings if f.hour in judged and f.rule[0] in "ITP"}
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -62,5 +62,5 @@ def test_a_condition_is_written_from_the_rule_itself(code, profile, expected):
 def test_the_extra_rules_are_tabulated_from_their_declarations():
     page = "\n".join(extras.sections())
     assert "| `stage` | m | 0.2 | 0.3 | 0.5 | 0.8 | the same |" in page
-    assert "| `wind_speed`, `wind_gust` | m/s | 6 | 1 or less |" in page
+    assert "| `wind_speed` | m/s | 6 | 1 or less | 8 |" in page
     assert set(re.findall(r"\bP\d\b", page)) == {"P1", "P2", "P3", "P4"}

@@ -120,3 +120,9 @@ def test_a_manager_can_set_the_least_spike():
 def test_a_spike_that_a_step_rule_blames_has_that_finding_alone():
     result = calm(T, [30]).check("default")
     assert (result.hours("T1"), result.hours("T11")) == ({24: SUSPECT}, {})
+
+
+@pytest.mark.parametrize("severity", [0, NOTE])
+def test_a_step_rule_that_queues_nothing_hides_no_spike(severity):
+    result = calm(T, [32]).check("default", Override("T1", "severity", severity))
+    assert result.hours("T11") == {24: SUSPECT}

@@ -9,6 +9,7 @@ from tests.checks.builder import DEFAULT, SUSPECT, UNCHECKED, Record, by_profile
 from tests.checks.weather import replaced, varying
 
 T, FF, DD = "air_temperature", "wind_speed", "wind_direction"
+RH, SUN = "relative_humidity", "global_radiation"
 
 
 class Case(NamedTuple):
@@ -43,6 +44,7 @@ def stuck(record, *overrides):
 
 def faulty_records():
     yield with_run(T, 30)
+    yield with_run(FF, 200, 0, level=6)
 
 
 @by_profile(CASES)
@@ -73,8 +75,44 @@ def test_a_run_one_shorter_is_good(case, profile):
     ],
 )
 def test_what_can_hold_in_nature_is_not_stuck(variable, level, rest, stuck_at):
-    assert stuck(with_run(variable, 60, rest, level=level)) == {}
-    assert len(stuck(with_run(variable, 60, stuck_at, level=level))) == 60
+    count = 40 if variable == SUN else 60
+    assert stuck(with_run(variable, count, rest, level=level)) == {}
+    assert len(stuck(with_run(variable, count, stuck_at, level=level))) == count
+
+
+@pytest.mark.parametrize(
+    ("variable", "level", "rest", "days"), [(FF, 6, 0, 8), (RH, 70, 100, 10), (SUN, 300, 0, 2)]
+)
+def test_a_sensor_that_rests_too_long_is_dead(variable, level, rest, days):
+    assert stuck(with_run(variable, 24 * days + 1, rest, level=level)) == {}
+    dead = with_run(variable, 24 * days + 2, rest, level=level)
+    assert stuck(dead) == dict.fromkeys(range(100, 102 + 24 * days), SUSPECT)
+    assert dead.check("default").of("T10")[0].message.endswith(f"explain {days} days.")
+    assert stuck(dead, Override("T10", "rest_days", days + 1)) == {}
+    assert dead.check("ideam").of("T10") == []
+
+
+@pytest.mark.parametrize(("days", "fails"), [(20, False), (26, True)])
+def test_a_station_that_is_often_in_cloud_may_stay_there_longer(days, fails):
+    spells = ([100] * 48 + [90, 85, 88, 91]) * 12
+    record = Record().add(RH, [*spells, *[100] * 24 * days, 90, *spells])
+    assert bool(stuck(record)) == fails
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "count", "every"),
+    [(FF, 0, 47, 6), (FF, 0, 90, 12), (RH, 100, 90, 24), ("wind_gust", 0, 500, 1)],
+)
+def test_few_readings_at_rest_or_no_gusts_show_no_dead_sensor(variable, value, count, every):
+    assert stuck(Record().add(variable, [value] * count, every=every)) == {}
+
+
+def test_darkness_is_a_fault_only_where_and_when_the_sun_is_up():
+    def dark(hour, period="1h", **site):
+        return len(stuck(Record(**site).add(SUN, [0] * 9, at=hour, every=24, period=period)))
+
+    assert (dark(17), dark(5), dark(5, longitude=105), dark(5, "24h")) == (9, 0, 9, 9)
+    assert dark(17, latitude=-70) == 0
 
 
 def test_zero_degrees_in_a_warm_climate_is_a_dead_sensor():
