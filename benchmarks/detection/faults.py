@@ -29,6 +29,7 @@ class Planter:
         temperature = self.rows["variable"].str.startswith("air_temperature")
         self._drift(temperature)
         self._stick(temperature)
+        self._offset(temperature)
         self._pair(temperature)
         self._shift(SINGLE, temperature, 4, 12)
         self._shift("pressure, 5 to 15 hPa", self.rows["variable"].str.endswith("_pressure"), 5, 15)
@@ -67,13 +68,21 @@ class Planter:
             self._set(DRIFT, rows, self.value[rows] + self.random.choice([-1, 1]) * size)
             self.kind[rows[size < 1]] = BESIDE
 
-    def _stick(self, eligible: pd.Series) -> None:
-        """For three days, or twelve values if that is longer."""
+    def _spells(self, eligible: pd.Series) -> Iterator[Integers]:
+        """Of three days, or twelve values if that is longer."""
         for rows in list(self._some_series(eligible)):
             length = max(12, 3 * DAY // int(np.median(np.diff(self.time[rows]))))
             start = self.random.integers(len(rows) - length)
-            self._set(STUCK, rows[start + 1 : start + length + 1], self.value[rows[start]])
-            self.kind[rows[start]] = BESIDE
+            yield rows[start : start + length]
+
+    def _stick(self, eligible: pd.Series) -> None:
+        for rows in self._spells(eligible):
+            self._set(STUCK, rows, self.value[rows[0]])
+            self.kind[rows[0]] = BESIDE
+
+    def _offset(self, eligible: pd.Series) -> None:
+        for rows in self._spells(eligible):
+            self._set("the same for days on end", rows, self.value[rows] + self._errors(1, 4, 12))
 
     def _pair(self, eligible: pd.Series) -> None:
         stations = self.network.stations
