@@ -149,6 +149,12 @@ def test_a_bulletin_may_name_its_part_once():
         (B, "05858 ", "", {(666, T), (666, TD)}),
         (B, "21212", "2121", set()),
         (B, "21212 ", "", {(p, name) for p in (995, 700, 500, 190, 100) for name in (DD, FF)}),
+        (B, "44580 00161 ", "", {(580, T), (580, TD)}),  # 55555 is out of its turn
+        (B, "22500 27006 ", "", {(500, DD), (500, FF)}),
+        (A, "88105 78557 26017 ", "", {(105, name) for name in (T, TD, DD, FF)}),
+        (A, "25050 ", "", {(190, DD), (190, FF)}),
+        (D, "09025", "82302", {(50, DD), (50, FF)}),  # All is lost up to the launch time.
+        (B, "66400", "57575 66400", {(555, T), (555, TD)}),
         (C, "57970 88999 77999", "579", {(30, T), (30, TD)}),
     ],
 )
@@ -156,6 +162,29 @@ def test_a_damaged_group_costs_only_itself_and_is_listed(part, sound, damaged, l
     text = part.replace(sound, damaged)
     assert values(text) == {value for value in values(part) if value[:2] not in lost}
     assert [problem.rejected for problem in read(text).problems] == [False]
+
+
+LOW = "TTBB 51128 80001 00995 26030 11850 17456 22800 14456 33750 11056 44712 08616"
+
+
+@pytest.mark.parametrize("rest", ["77400 18364", "21212 00995 09005", "31313 58708 81130"])
+def test_66666_out_of_its_turn_is_a_level_if_the_report_goes_on(rest):
+    text = f"{LOW} 66666 06563 {rest}="
+    assert values(text) == values(f"{LOW} 55/// ///// 66666 06563 {rest}=")
+    assert at(text, 666) == {T: -6.5, TD: -19.5}
+    assert ["skips a level" in problem.reason for problem in read(text).problems] == [True]
+
+
+def test_what_may_be_a_level_or_a_regional_section_is_listed():
+    text = f"{LOW} 66666 06563="
+    assert values(text) == values(f"{LOW}=")
+    assert ["may be levels" in problem.reason for problem in read(text).problems] == [True]
+
+
+@pytest.mark.parametrize("report", [LOW, B[:-1], B.split(" 31313")[0]])
+def test_a_region_s_own_levels_are_neither_read_nor_a_problem(report):
+    text = f"{report} 51515 11900 09010 22800 10012 33600 12015="
+    assert (values(text), read(text).problems) == (values(f"{report}="), [])
 
 
 def test_values_and_problems_name_their_own_line():

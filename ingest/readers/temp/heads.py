@@ -35,6 +35,7 @@ class Head(NamedTuple):
 
 START = Head(Section.START, (0,))
 WIND_MARKER = Head(Section.WINDS, (0,))
+REGIONAL = Head(Section.REGIONAL, (0,))
 _MARKERS = {"31313": Head(Section.SYSTEM, (2, 3)), "41414": Head(Section.CLOUDS, (1,))}
 _REGIONAL = re.compile(r"([56])([1-9])\1\2\1")
 STANDARD_LEVELS = {
@@ -67,10 +68,12 @@ def head_of(group: str, part: str, wind_indicator: str, last: Head) -> Head | No
         head = WIND_MARKER if last.section != Section.WINDS else None
     else:
         head = _significant_level(group, part, last)
-    # 55555 and 66666 are also levels at 555 and 666 hPa.
-    if _REGIONAL.fullmatch(group) and (head is None or levels_between(last, head)):
-        return Head(Section.REGIONAL, (0,))
-    return head
+    return REGIONAL if head is None and is_regional_marker(group) else head
+
+
+def is_regional_marker(group: str) -> bool:
+    """55555 and 66666 are also levels at 555 and 666 hPa, which `head_of` prefers."""
+    return _REGIONAL.fullmatch(group) is not None
 
 
 def levels_between(last: Head, head: Head) -> int:

@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 from ingest.readers.synop.groups import is_group
 from ingest.readers.temp.heads import (
+    REGIONAL,
     STANDARD_LEVELS,
     START,
     WIND_MARKER,
     Head,
     Section,
     head_of,
+    is_regional_marker,
     levels_between,
 )
 
@@ -64,6 +66,10 @@ def place(groups: tuple[str, ...], part: str, indicator: str, faults: list[Fault
             body = _certain(step, body, following.head, part, faults)
         elif step.head.section < Section.REGIONAL and len(body) > max(step.head.sizes):
             _leave_out(body[max(step.head.sizes) :], step.position, faults)
+        elif step.head == REGIONAL and _hides_levels(groups, part, indicator, step):
+            reason = f"{groups[step.position]} was read as a regional section's marker, so "
+            reason += f"{_quoted(body)} left out, though there may be levels there"
+            faults.append(Fault(step.position, reason))
         placed.append(Placed(step.head, step.position, body))
     return placed[1:]
 
@@ -94,9 +100,14 @@ def _moves(
     """Each as its cost, the next position to try, and the last head then."""
     size, left = position - step.position - 1, len(groups) - position
     head = head_of(groups[position], part, indicator, step.head)
-    if head and head.section == Section.REGIONAL:
-        is_in_place = size in step.head.sizes
-        yield 0 if is_in_place else left, len(groups), _Step(head, position, step)
+    if head and levels_between(step.head, head) and is_regional_marker(groups[position]):
+        # Out of its turn, 55555 or 66666 is a level only if the report goes on after it.
+        head = head if _goes_on(groups, part, indicator, head, position) else REGIONAL
+    if head == REGIONAL:
+        is_in_place = size in step.head.sizes and not _levels_resume(
+            groups, part, indicator, step.head, position
+        )
+        yield 0 if is_in_place else left, len(groups), _Step(REGIONAL, position, step)
         if is_in_place:
             return
     elif head:
@@ -117,6 +128,44 @@ def _moves(
             yield _LEVEL_GARBLED, position + width, step
     else:
         yield _GROUP * left, len(groups), step
+
+
+def _goes_on(groups: tuple[str, ...], part: str, indicator: str, head: Head, position: int) -> bool:
+    """Whether the very next level, or a section of the code's own, begins where it should."""
+    starts = (position + 1 + size for size in head.sizes)
+    heads = (head_of(groups[at], part, indicator, head) for at in starts if at < len(groups))
+    return any(
+        not (_absent(head, following, part) or _loses_marker(head, following))
+        for following in heads
+        if following and following != REGIONAL
+    )
+
+
+def _levels_resume(
+    groups: tuple[str, ...], part: str, indicator: str, last: Head, position: int
+) -> bool:
+    """Whether levels above the last follow a marker. A region's own start from the ground."""
+    for at in range(position + 1, min(position + _LONGEST_GAP, len(groups))):
+        head = head_of(groups[at], part, indicator, last)
+        if not head or head.section > Section.WINDS or head.section == Section.MAXIMUM_WIND:
+            continue
+        if not _loses_marker(last, head) and _goes_on(groups, part, indicator, head, at):
+            return True
+    return False
+
+
+def _hides_levels(groups: tuple[str, ...], part: str, indicator: str, marker: _Step) -> bool:
+    last, position = marker.before.head if marker.before else START, marker.position
+    is_level_too = head_of(groups[position], part, indicator, last) != REGIONAL
+    return position + 1 < len(groups) and (
+        is_level_too or _levels_resume(groups, part, indicator, last, position)
+    )
+
+
+def _ends_in_no_wind(head: Head, body: tuple[str, ...]) -> bool:
+    """As when a lost line puts the launch time (8GGgg) or the shear (4vvvv) in a wind's place."""
+    at = 0 if head.has_only_wind else 1
+    return len(body) > at and body[at].isdigit() and "36" < body[at][:2] < "99"
 
 
 def _is_unlikely(group: str, head: Head, place: int) -> bool:
@@ -150,6 +199,13 @@ def _certain(
     where = f"at {head.pressure:g} hPa" if head.pressure else "of a level"
     # Where more levels are absent a line is lost, and the groups may be those of the last.
     is_adjacent = head.section == Section.SURFACE or _absent(head, following, part) <= 1
+    is_last = following.pressure is None
+    if is_last and len(body) in head.sizes and _ends_in_no_wind(head, body):
+        reason = (
+            f"the wind {where} is impossible and groups may be lost, so {_quoted(body)} left out"
+        )
+        faults.append(Fault(step.position, reason))
+        return ()
     if head.section == Section.MAXIMUM_WIND and len(body) > 1 and size == 2:
         size -= is_group(body[1]) is not None and body[1][0] not in "4/"  # The shear is optional.
     elif head.section == Section.STANDARD and is_adjacent and len(body) == 3 - size:
@@ -158,6 +214,8 @@ def _certain(
                 faults.append(Fault(step.position, f"{where}, {remark}"))
             return body
     elif len(body) in head.sizes and is_adjacent:
+        if lack := _lacking_between(head, following):
+            faults.append(Fault(step.position, f"after the groups {where}, {lack}"))
         return body
     extra = body[size:]
     if head.section == Section.MAXIMUM_WIND and len(body) == size:
@@ -171,6 +229,15 @@ def _certain(
         reason = f"the groups {where} are lacking"
     faults.append(Fault(step.position, reason))
     return ()
+
+
+def _lacking_between(head: Head, following: Head) -> str:
+    """What the order of the indicators shows to be lost, though the groups fit."""
+    if head.number is not None and levels_between(head, following):
+        return "the numbering skips a level"
+    if (head.section, following.section) == (Section.STANDARD, Section.MAXIMUM_WIND):
+        return "the tropopause's section (88) is lacking"
+    return ""
 
 
 def _against_indicator(head: Head, body: tuple[str, ...]) -> str:
