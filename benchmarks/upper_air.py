@@ -4,12 +4,14 @@ python benchmarks/upper_air.py FOLDER [--profile default]
 
 FOLDER holds stations.csv, bulletins-2022-07.txt and AUM00011035-data.txt.gz. Each set is loaded
 into a temporary installation. Errors are then planted in memory, one in each ascent, in as many
-rounds as it takes for every standard level to have had each error.
+rounds as it takes for every standard level to have had each error. Errors of wind speed are
+planted at a sample of the other levels.
 """
 
 import argparse
 import io
 import os
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
@@ -23,8 +25,10 @@ import pandas as pd
 from django.core.management import call_command
 from django.db import transaction
 
+from ingest.readers.synop.elements import GarbledError
+from ingest.readers.temp.decoding import decode
 from qc.checks.aloft import check_aloft
-from qc.checks.aloft.table import STANDARD, TD, Ascents, T, Z
+from qc.checks.aloft.table import SPEED, STANDARD, TD, Ascents, T, Z
 from qc.checks.arrays import Mask
 from qc.checks.profiles import Profile
 from qc.checks.rules import PROFILES, in_order
@@ -41,6 +45,7 @@ ERRORS = ((T, 10), (T, -10), (Z, 100), (Z, -100))
 LEVELS = STANDARD[STANDARD >= 10]
 # Ascents next to each other in the table get errors this many cases apart.
 STRIDE = 27
+WIND_ERROR, WIND_ROUNDS = 50, 10
 
 
 def load(folder: Path, profile: str) -> Iterator[tuple[str, Values]]:
@@ -119,6 +124,51 @@ def plant(values: Values) -> pd.DataFrame:
     return pd.DataFrame(results, columns=["variable", "pressure", "where", "caught", "dragged"])
 
 
+def plant_winds(values: Values) -> str:
+    """In each round, at one level of each ascent, drawn from those that are not standard."""
+    ascents, random = Ascents.of(values), np.random.default_rng(0)
+    before = queued(check_aloft(values, values.own))
+    levels = np.flatnonzero(ascents.marked(SPEED, ~before) & ~ascents.is_standard)
+    planted = caught = others = 0
+    for _ in range(WIND_ROUNDS):
+        drawn = random.permutation(levels)
+        rows = ascents.row[SPEED][drawn[np.unique(ascents.ascent[drawn], return_index=True)[1]]]
+        value = values.value.copy()
+        value[rows] += WIND_ERROR
+        new = queued(check_aloft(replace(values, value=value), values.own)) & ~before
+        planted, caught = planted + len(rows), caught + new[rows].sum()
+        others += new.sum() - new[rows].sum()
+    return (
+        f"{caught / planted:.1%} of {planted:,} errors of {WIND_ERROR} m/s at significant levels "
+        f"caught, and {others / planted:.2f} others flagged for each"
+    )
+
+
+def lose_lines(text: str) -> str:
+    """Decodes each sound report again without each of its lines, but the first and the last."""
+
+    def read(lines: list[str], part: str, date: str) -> tuple[set[object], bool]:
+        try:
+            found = decode(tuple(" ".join(lines).split()), part, date[4], in_knots=True)
+        except GarbledError:
+            return set(), True
+        numbers = ((level.pressure, level.element) for level in found.levels)
+        return {(p, e.variable, e.value) for p, e in numbers if np.isfinite(e.value)}, bool(
+            found.faults
+        )
+
+    counts: Counter[str] = Counter()
+    for part, date, body in set(re.findall(r"TT([A-D])\1\s+(\S{5})\s+([\d/\s]+)=", text)):
+        lines = [line for line in body.splitlines() if line.strip()]
+        whole, is_damaged = read(lines, part, date) if lines else (set(), True)
+        for lost in () if is_damaged else range(1, len(lines) - 1):
+            left, is_listed = read(lines[:lost] + lines[lost + 1 :], part, date)
+            outcome = "misread" if left - whole else "lost values" if whole - left else "unharmed"
+            counts[f"{outcome}, {'listed' if is_listed else 'not listed'}"] += 1
+    shares = (f"{what} {count / counts.total():.1%}" for what, count in sorted(counts.items()))
+    return f"{counts.total():,} lines lost: {'; '.join(shares)}"
+
+
 def _position(held: Mask, level: int) -> str:
     if not held[level]:
         return "below ground"
@@ -151,11 +201,13 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--profile", choices=PROFILES, default="default")
     options = parser.parse_args()
+    print(lose_lines((options.folder / SETS["bulletins"][0]).read_text(errors="replace")))
     results = {}
     for name, whole in list(load(options.folder, options.profile)):
         for label, values in ((name, whole), (f"{name} A", part_a(whole))):
             print(f"{label}: {flags_as_they_are(values)}", flush=True)
             results[label] = plant(values)
+        print(f"{name}: {plant_winds(whole)}", flush=True)
     print(f"\n{summary(results)}")
 
 

@@ -8,6 +8,7 @@ from qc.checks.aloft import (
     changes,
     climate,
     field,
+    ground,
     heights,
     hydrostatic,
     interpolated,
@@ -62,7 +63,8 @@ def _limits() -> Iterator[str]:
         "Outside the national limits (L6) a value is wrong in `ideam`. In `default` it is suspect, "
         f"for stations from {-south}°S to {north}°N. Limits are linear in ln p between the rows. "
         "The surface level has the limits of 1000 hPa for temperature and wind. The dew point may "
-        f"lie up to {_built_in(limits.DEPRESSION)} K below the temperature."
+        f"lie up to {_built_in(limits.DEPRESSION)} K below the temperature. Where L6 or L7 makes "
+        "a temperature wrong, its dew point is suspect."
     )
     ideam, default = (_limit_rows(setting(limits.NATIONAL, profile)) for profile in COLUMNS)
     yield table(
@@ -180,7 +182,10 @@ def _layers() -> Iterator[str]:
     )
     yield (
         f"V8 allows speeds f₁ and f₂ to differ by {_built_in(shear.CHANGE)} + "
-        f"{_built_in(shear.SHARE)} (f₁ + f₂) m/s."
+        f"{_built_in(shear.SHARE)} (f₁ + f₂) m/s. In `default` it also fails a significant "
+        "level whose speed is above both those beside it, or below both, by more "
+        f"than {_built_in(shear.SPIKE)} + {shear.SPIKE_SLOPE} |ln(p₁ / p₂)| m/s, and a first or "
+        "last level that is so far above the next."
     )
 
 
@@ -195,6 +200,12 @@ def _other_reports() -> Iterator[str]:
         f"{surface.SIMULTANEOUS // HOUR} h, and allows {allowed}. V10 compares each standard level "
         f"with the last ascent within {LONGEST_GAP // HOUR} h, and allows {changes.SPREADS} times "
         "the usual spread."
+    )
+    yield (
+        "V9 also [disbelieves a surface](upper-air-checks.md#a-wrong-surface-pressure) that lies "
+        f"over {_built_in(ground.BELOW)} hPa above a standard level's temperature or wind, or over "
+        f"{_built_in(ground.ELEVATION)} hPa from the pressure at the station's elevation. An "
+        f"adjacent ascent bears a surface out if its own is within {ground.STEADY} hPa."
     )
 
 

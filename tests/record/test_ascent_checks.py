@@ -65,6 +65,14 @@ def test_a_correction_is_used_and_clears_what_the_error_dragged_along(ids, admin
     assert level(100, T).flag == 1
 
 
+def test_a_surface_that_a_correction_has_moved_hides_nothing(ids):
+    wrong_height = A.replace("70121", "70221")
+    temp(wrong_height.replace("99995", "99695"))
+    assert (rules_at(695), level(700, Z).flag) == ({"V9"}, 3)
+    temp(wrong_height, mark="CCA")
+    assert (rules_at(695), rules_at(995), level(700, Z).flag) == ({"V9"}, set(), 3)
+
+
 def test_a_station_depends_on_those_in_range_and_loads_no_others(ids):
     send("".join(map(ascent, LATITUDES)))
     near = {ids[code] for code in NEAR}

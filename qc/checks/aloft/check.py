@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from qc.checks.aloft import changes, field
-from qc.checks.aloft.limits import check_depressions, check_limits
+from qc.checks.aloft import changes, field, ground
+from qc.checks.aloft.limits import check_depressions, check_limits, doubt_dew_points
 from qc.checks.aloft.neighbours import check_neighbours
 from qc.checks.aloft.surface import check_surface
 from qc.checks.aloft.table import Ascents
@@ -16,7 +16,7 @@ from stations.flags import Flag
 
 # Seconds either side of a value within which others can change its flags. Level 3 leaves out
 # what level 2 doubts, so their reaches add up.
-REACH = changes.REACH + field.REACH
+REACH = ground.REACH + changes.REACH + field.REACH
 
 
 def check_aloft(values: Values, wanted: Mask, reports: pd.DataFrame | None = None) -> Levels:
@@ -33,9 +33,11 @@ def check_aloft(values: Values, wanted: Mask, reports: pd.DataFrame | None = Non
         so_far = np.where(values.own, so_far, values.earlier_flag)
         return vouched | (usable() & (so_far < Flag.SUSPECT))
 
-    check_limits(values, limits)
+    impossible = check_limits(values, limits)
+    rejected |= doubt_dew_points(ascents, impossible, limits)
     check_depressions(ascents.keeping(usable() & values.own), limits)
 
+    ascents = ground.find_ground(ascents, consistency)
     own = ascents.keeping(usable() & values.own)
     confirmed = check_vertical(own, consistency)
     witnesses = trusted() if own.by_default else usable()

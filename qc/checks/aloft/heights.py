@@ -87,9 +87,7 @@ def compare_heights(ascents: Ascents, usable: Mask) -> Heights:
     """`default` adds the standard levels' usable temperatures to the significant ones."""
     known = usable & (ascents.significant(T) | ascents.by_default)
     rows, value = ascents.standard_rows(Z), take(ascents.value(Z), ascents.standard)
-    elevation = take(ascents.value(Z), ascents.surface)
-    of_site = ascents.values.of_site("elevation", ascents.first_row)
-    elevation = np.where(np.isnan(elevation), of_site, elevation)
+    elevation = ascents.elevation
     rise = take(rise_above_surface(ascents, known), ascents.standard)
     rise[~_has_no_gap_below(ascents) | (rows < 0)] = np.nan
     if not ascents.by_default:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from qc.checks.aloft.table import DIRECTION, HUMIDITY, SPEED, TD, Ascents, T, Z
-from qc.checks.arrays import Floats, Integers, exceeds
+from qc.checks.arrays import Floats, Integers, Mask, exceeds
 from qc.checks.limits import ANY, LIMITS, POSSIBLE, Range, under_national_limits, within
 from qc.checks.rules import ByProfile, declare, setting
 from qc.checks.values import Values
@@ -61,6 +61,9 @@ AT_ANY_PRESSURE: dict[str, Range] = {TD: (-150, 40), DIRECTION: (0, 360), HUMIDI
 _SCALE_HEIGHTS = (5000, 9000)
 
 _VARIABLES = (T, Z, SPEED, *AT_ANY_PRESSURE)
+_SHARED = (
+    "{value:u} was probably worked out from the temperature of {temperature:u}, which is wrong."
+)
 _DEPRESSION = "{value:u} is {depression:u} below the temperature of {temperature:u}. "
 USUAL = declare(
     "L6",
@@ -71,6 +74,7 @@ USUAL = declare(
         "below": LIMITS.wordings["below"],
         "above": LIMITS.wordings["above"],
         "dry": _DEPRESSION + "The national limit is {limit:u}.",
+        "shared": _SHARED,
     },
     LIMITS.severity,
     aloft=True,
@@ -83,6 +87,7 @@ PHYSICAL = declare(
     {
         **POSSIBLE.wordings,
         "supersaturated": "A dew point of {value:u} is above the temperature of {temperature:u}.",
+        "shared": _SHARED,
     },
     Flag.WRONG,
     aloft=True,
@@ -122,17 +127,22 @@ def is_possible(variable: str, pressure: float, value: float) -> bool:
     return bool(np.all((least <= value) & (value <= np.asarray(most))))
 
 
-def check_limits(values: Values, verdict: Verdict) -> None:
+def check_limits(values: Values, verdict: Verdict) -> Mask:
+    """Says which rows L7 made wrong. L6 judges the rest, however L7 is softened."""
     assert values.pressure is not None
+    impossible = np.zeros(len(values), bool)
     for variable in sorted({variable for variable, _ in values.measures()}):
         rows = values.rows(variable)
         is_variable = values.qualifiers[rows] & Qualifier.VARIABLE_WIND.value > 0
         verdict.checked(PHYSICAL, rows[is_variable])
         rows = rows[~np.isnan(values.value[rows])]
         least, most = _possible(variable, values.pressure[rows])
-        rows = rows[within(values, rows, PHYSICAL, least, most, verdict)]
+        within(values, rows, PHYSICAL, least, most, verdict)
+        impossible[rows] = verdict.flags[rows] >= Flag.WRONG
+        rows = rows[~impossible[rows]]
         least, most = _national(values, rows, variable)
         within(values, rows, USUAL, least, most, verdict)
+    return impossible
 
 
 def _national(values: Values, rows: Integers, variable: str) -> tuple[Floats, Floats] | Range:
@@ -146,6 +156,20 @@ def _national(values: Values, rows: Integers, variable: str) -> tuple[Floats, Fl
     least, most = limits_at(setting(NATIONAL, values.profile.base), variable, pressure)
     applies = under_national_limits(values, rows) & ~(is_surface & (variable == Z))
     return np.where(applies, least, -np.inf), np.where(applies, most, np.inf)
+
+
+def doubt_dew_points(ascents: Ascents, impossible: Mask, verdict: Verdict) -> Mask:
+    """A dew point is sent as a depression, so a wrong temperature spoils it. Says which rows."""
+    wrong = verdict.flags >= Flag.WRONG
+    spoilt = ascents.marked(T, wrong) & ~ascents.accepted(T) & ascents.marked(TD, ~wrong)
+    by_physical = ascents.marked(T, impossible)
+    for rule, at in ((PHYSICAL, spoilt & by_physical), (USUAL, spoilt & ~by_physical)):
+        value, temperature = ascents.value(TD)[at], ascents.value(T)[at]
+        rows = ascents.row[TD][at]
+        verdict.fail(rule, "shared", rows, Flag.SUSPECT, value=value, temperature=temperature)
+    doubted = np.zeros(len(wrong), bool)
+    doubted[ascents.row[TD][spoilt]] = True
+    return doubted
 
 
 def check_depressions(ascents: Ascents, verdict: Verdict) -> None:

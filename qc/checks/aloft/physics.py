@@ -23,6 +23,12 @@ def along_dry_adiabat(temperature: Floats, pressure: Floats, to_pressure: Floats
     return (temperature + KELVIN) * (to_pressure / pressure) ** KAPPA - KELVIN
 
 
+def standard_pressure(height: Floats) -> Floats:
+    """In hPa, at so many metres in the standard troposphere."""
+    cooled = np.maximum(1 - LAPSE_RATE * height / (15 + KELVIN), 0)
+    return 1013.25 * cooled ** (1 / (R_OVER_G * LAPSE_RATE))
+
+
 def metres_per_kelvin(lower_pressure: Floats, upper_pressure: Floats) -> Floats:
     """(R / g) ln(p₁ / p₂): times its mean virtual temperature, a layer's thickness."""
     return R_OVER_G * np.log(lower_pressure / upper_pressure)

@@ -16,7 +16,7 @@ _REPORT = "of the surface report of {then:t}."
 SURFACE = declare(
     "V9",
     2,
-    "The surface level disagrees with the station's surface report.",
+    "The surface level disagrees with the station's surface report, or is at the wrong pressure.",
     (T, TD, SPEED),
     {
         "value": f"{{value:u}} is {{miss:u}} from the {{report:u}} {_REPORT} "

@@ -163,6 +163,12 @@ class Ascents:
         return self.lowest(self.plays(LevelRole.SURFACE))
 
     @cached_property
+    def elevation(self) -> Floats:
+        """For each ascent: the surface level's own height, or else its station's."""
+        own = take(self.value(Z), self.surface)
+        return np.where(np.isnan(own), self.values.of_site("elevation", self.first_row), own)
+
+    @cached_property
     def near_ground(self) -> Mask:
         return take(self.pressure, self.surface)[self.ascent] - self.pressure <= NEAR_GROUND
 

@@ -13,7 +13,7 @@ from qc.checks.aloft.interpolated import (
     compare_winds,
 )
 from qc.checks.aloft.lapse import check_lapse_rates
-from qc.checks.aloft.shear import check_shear
+from qc.checks.aloft.shear import check_shear, check_spikes
 from qc.checks.aloft.table import SPEED, TD, Ascents, T, Z
 from qc.checks.arrays import Mask
 from qc.checks.verdict import Verdict
@@ -45,6 +45,7 @@ def check_vertical(ascents: Ascents, verdict: Verdict) -> Mask:
     if aloft.by_default:
         compare_temperatures(aloft, witnesses(T)).blame_significant(aloft, blamed(T), verdict)
         compare_winds(aloft, aloft.has(SPEED))[0].blame_significant(aloft, blamed(SPEED), verdict)
+    check_spikes(aloft, witnesses(SPEED), verdict)
 
     temperatures = compare_temperatures(aloft, witnesses(T))
     # A dew point is sent as a depression, and so shares its temperature's error.

@@ -32,6 +32,13 @@ def temperatures(*series):
     return record
 
 
+def winds(*speeds):
+    record = Soundings()
+    for number, speed in enumerate(speeds):
+        record.level(640 - 20 * number, speed=speed)
+    return record
+
+
 def faulty_records():
     yield shifted(Soundings().full_ascent(), 100)
     yield shifted(Soundings().full_ascent(), 100, 300).move(560, t=-12).move(620, speed=50)
@@ -41,6 +48,7 @@ def faulty_records():
     yield highland().move(850, z=100)
     yield temperatures(-5, -15, -15)
     yield cold_surface()
+    yield winds(10, 60, 10, 10, 60)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -116,6 +124,28 @@ def test_shear_blames_the_spike():
     assert set(record.check("ideam").marked("V8")) == {(SPEED, p) for p in (500, 400, 300)}
 
 
+@pytest.mark.parametrize(
+    ("speeds", "wrong"),
+    [
+        ((10, 60, 10, 10), {620}),
+        ((60, 6, 60, 60), {620}),
+        ((60, 10, 10, 10), {640}),
+        ((10, 10, 10, 60), {580}),
+        ((10, 10, 60, 60), set()),
+        ((5, 40, 45, 45), set()),
+    ],
+)
+def test_a_spike_among_significant_winds_is_blamed_alone(speeds, wrong):
+    assert winds(*speeds).check("default").queued() == {(SPEED, p) for p in wrong}
+    assert set(winds(*speeds).check("ideam").qc2.values()) == {UNCHECKED}
+
+
+def test_a_spike_has_an_estimate_and_a_jet_between_distant_levels_is_none():
+    assert [f.estimate for f in winds(10, 62, 14).check("default").findings] == [12]
+    jet = Soundings().level(380, speed=30).level(240, speed=70).level(160, speed=28)
+    assert jet.check("default").findings == []
+
+
 def test_blame_passes_from_an_accepted_value_to_the_other_end():
     record = Soundings().level(600, t=-20).level(550, t=-5).reviewed(T, 550, GOOD)
     assert record.check("default").queued() == {(T, 600)}
@@ -157,7 +187,8 @@ def test_with_no_elevation_default_sums_from_the_lowest_height():
 
 
 def test_heights_below_the_ground_are_judged_apart():
-    record = highland(elevation=np.nan).level(850, t=35)
+    assert highland().level(850, t=35).check("default").findings == []
+    record = highland(elevation=np.nan)
     assert record.check("default").findings == []
     record.move(850, z=100)
     assert record.check("default").queued() == {(Z, 850)}
@@ -166,8 +197,8 @@ def test_heights_below_the_ground_are_judged_apart():
 
 
 def test_the_polar_night_and_a_desert_afternoon_are_notes():
-    pole = Soundings(latitude=-90).level(668, SURFACE, t=-64).level(640, t=-42)
-    desert = Soundings(latitude=40).level(827, SURFACE, t=34).level(820, t=30.2)
+    pole = Soundings(latitude=-90, elevation=2835).level(668, SURFACE, t=-64).level(640, t=-42)
+    desert = Soundings(latitude=40, elevation=1700).level(827, SURFACE, t=34).level(820, t=30.2)
     assert {f.flag for each in (pole, desert) for f in each.check("default").findings} == {NOTE}
 
 

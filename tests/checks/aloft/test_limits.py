@@ -6,15 +6,16 @@ import pytest
 from qc.checks.aloft import is_possible
 from qc.checks.aloft.limits import NATIONAL, WORLD, limits_at
 from qc.checks.aloft.table import DIRECTION, SPEED, TD, T, Z
-from qc.checks.profiles import Override
+from qc.checks.profiles import SEVERITY, Override
 from tests.checks.aloft.builder import SURFACE, Soundings
-from tests.checks.builder import GOOD, SUSPECT, UNCHECKED, WRONG, in_both_profiles
+from tests.checks.builder import GOOD, NOTE, SUSPECT, UNCHECKED, WRONG, in_both_profiles
 
 NATIONAL_FLAG = {"ideam": WRONG, "default": SUSPECT}
 
 
 def faulty_records():
     yield Soundings().level(500, t=11, td=-40, z=4400).level(400, t=-20, td=-19, speed=-1, z=9e4)
+    yield Soundings().level(500, t=36, td=25)
 
 
 def flag(profile, variable, pressure, value, roles=None, **site):
@@ -77,8 +78,56 @@ def test_depression_and_direction(profile):
     assert [flag(profile, DIRECTION, 500, dd) for dd in (0, 360, 365)] == [GOOD, GOOD, WRONG]
 
 
-def test_an_impossible_temperature_does_not_condemn_its_dew_point():
-    assert Soundings().level(500, t=66, td=-20).check("ideam").queued() == {(T, 500)}
+@in_both_profiles
+def test_a_wrong_temperature_makes_its_dew_point_suspect(profile):
+    record = Soundings().level(500, t=36, td=25)
+    assert record.check(profile).marked("L7") == {(T, 500): WRONG, (TD, 500): SUSPECT}
+    assert record.reviewed(T, 500, WRONG).check(profile).qc1[TD, 500, 0] == SUSPECT
+    assert record.reviewed(T, 500, GOOD).check(profile).qc1[TD, 500, 0] == GOOD
+
+
+def test_a_temperature_that_is_only_suspect_leaves_its_dew_point():
+    record = Soundings().level(500, t=16, td=5)
+    assert record.check("default").marked("L6") == {(T, 500): SUSPECT}
+    assert record.check("ideam").marked("L6") == {(T, 500): WRONG, (TD, 500): SUSPECT}
+
+
+def test_a_spoilt_dew_point_is_no_witness():
+    record = Soundings().level(510, t=36, td=25).level(500, td=-20).level(490, td=-21)
+    assert record.check("default").queued() == {(T, 510), (TD, 510)}
+
+
+@in_both_profiles
+@pytest.mark.parametrize("severity", [UNCHECKED, NOTE, SUSPECT])
+def test_softening_l7_leaves_l6_in_force(profile, severity):
+    record = Soundings().level(500, t=36)
+    assert record.check(profile).of("L6") == []
+    result = record.check(profile, Override("L7", SEVERITY, severity))
+    assert result.marked("L6") == {(T, 500): NATIONAL_FLAG[profile]}
+    assert result.marked("L7") == ({(T, 500): severity} if severity else {})
+
+
+@pytest.mark.parametrize(
+    ("override", "expected"),
+    [
+        (Override("L6", SEVERITY, UNCHECKED), GOOD),
+        (Override("L6", SEVERITY, NOTE), NOTE),
+        (Override("L6", SEVERITY, WRONG), WRONG),
+        (Override("L6", "most", 20, T), GOOD),
+        (Override("L7", "most", 15, T), WRONG),
+        (Override("L7", "least", 17, T, pressure=500), WRONG),
+        (Override("L7", "least", 17, T, pressure=400), SUSPECT),
+    ],
+)
+def test_limits_and_severities_can_be_changed(override, expected):
+    assert Soundings().level(500, t=16).check("default", override).qc1[T, 500, 0] == expected
+
+
+def test_the_limits_of_the_depression_can_be_changed():
+    record = Soundings().level(500, t=-6, td=-46).level(400, t=-16, td=-15.5)
+    changes = Override("L6", "depression", 30), Override("L7", "supersaturation", 1)
+    assert record.check("default").queued() == {(TD, 400)}
+    assert record.check("default", *changes).queued() == {(TD, 500)}
 
 
 def test_a_missing_value_and_an_unknown_variable_are_not_checked():

@@ -145,7 +145,7 @@ def test_two_stations_at_one_spot_with_no_elevation(profile):
 
 def test_default_spares_dry_layers_the_ground_s_weather_and_what_the_ascent_confirms():
     dry = network().move(500, td=-25)
-    grounded = network().move(500, t=10).level(515, SURFACE, t=6)
+    grounded = network().move(500, t=10).level(515, SURFACE, t=6, z=5350)
     confirmed = network().move(500, t=6.5).level(510, t=1.3).level(490, t=-0.7)
     for record in (dry, grounded, confirmed):
         assert set(record.check("default").marked("S6").values()) == {NOTE}

@@ -73,6 +73,10 @@ def shear(speed):
     return Soundings().level(500, speed=10).level(400, speed=speed)
 
 
+def spike(by):
+    return Soundings().level(660, speed=10).level(600, speed=10 + by).level(590, speed=10)
+
+
 def surface(name, variable, usual):
     def record(miss):
         ascent = Soundings().level(1005, SURFACE, **{name: usual + miss})
@@ -135,6 +139,8 @@ CASES = [
     Case("V7", BOTH, thickness(100, 70, -60, -58, 2235.8), 79.5, 80.5, ends(100, 70, Z)),
     # f − 10 = 20.6 + 0.275 (f + 10) at f = 46.
     Case("V8", BOTH, shear, 45.9, 46.1, ends(500, 400, SPEED)),
+    # 25 + 50 ln(660 / 600) = 29.77
+    Case("V8", DEFAULT, spike, 29.7, 29.8, {(SPEED, 600)}),
     Case("V9", BOTH, surface("t", T, 20), 5, 5.1, {(T, 1005)}),
     Case("V9", BOTH, surface("td", TD, 15), -7, -7.1, {(TD, 1005)}),
     Case("V9", BOTH, surface("speed", SPEED, 2), 10, 10.1, {(SPEED, 1005)}),
@@ -169,6 +175,29 @@ def test_a_rule_passes_just_inside(case, profile):
 def test_a_rule_can_be_switched_off(case, profile):
     off = Override(case.rule, SEVERITY, UNCHECKED)
     assert case.record(case.fails).check(profile, off).of(case.rule) == []
+
+
+@in_both_profiles
+@pytest.mark.parametrize(
+    ("rule", "name", "variable", "record"),
+    [
+        ("V9", "temperature", "", surface("t", T, 20)),
+        ("V9", "dew_point", "", surface("td", TD, 5)),
+        ("V9", "wind", "", surface("speed", SPEED, 2)),
+        ("V9", "pressure", "", surface_pressure),
+        ("V10", "change", T, change("t", -20)),
+    ],
+)
+def test_v9_and_v10_can_be_changed(profile, rule, name, variable, record):
+    def flags(miss, *overrides):
+        return [finding.flag for finding in record(miss).check(profile, *overrides).of(rule)]
+
+    assert (flags(3), flags(12)) == ([], [SUSPECT])
+    assert flags(3, Override(rule, name, 2, variable)) == [SUSPECT]
+    assert flags(12, Override(rule, name, 13, variable)) == []
+    assert flags(12, Override(rule, name, 13, variable, pressure=300)) == [SUSPECT]
+    for severity in (NOTE, WRONG):
+        assert flags(12, Override(rule, SEVERITY, severity)) == [severity]
 
 
 @in_both_profiles
