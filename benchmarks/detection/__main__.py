@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.detection import titan
-from benchmarks.detection.faults import BESIDE, DRIFT, SINGLE, Planter
+from benchmarks.detection.faults import BESIDE, DRIFT, OFFSET, SINGLE, STUCK, Planter
 from benchmarks.detection.records import Network, load
 from qc.checks.arrays import Mask
 from qc.checks.homogeneity import Kind, find_events
@@ -72,7 +72,8 @@ def monitored(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
     found = np.isin(places, [event.place for event in events if event.kind != Kind.VARIANCE])
     drifts = np.isin(places, place[rows["kind"] == DRIFT])
     names = np.where(drifts, "monitoring: drifting stations", "monitoring: other stations")
-    return pd.DataFrame({"planted": names, "re-checked": found})
+    has_spell = np.isin(places, place[rows["kind"].isin([STUCK, OFFSET])])
+    return pd.DataFrame({"planted": names, "re-checked": found})[~has_spell]
 
 
 def outcomes(network: Network, seed: int, times: int) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from qc.checks.spatial.neighbours import Places, nearest
 from stations.periods import DAY
 
 SINGLE, PAIR = "temperature, 4 to 12 K", "the same at two neighbours"
-STUCK, DRIFT = "stuck thermometer", "drift to 3 K"
+OFFSET, STUCK, DRIFT = "the same for days on end", "stuck thermometer", "drift to 3 K"
 BESIDE = "part of another fault"  # Changed, so not untouched, but not the value that is counted.
 _RATE, _FAULTY_STATIONS = 0.02, 0.1
 _HEAVY_RAIN, _WET = 10, 1  # mm
@@ -82,7 +82,7 @@ class Planter:
 
     def _offset(self, eligible: pd.Series) -> None:
         for rows in self._spells(eligible):
-            self._set("the same for days on end", rows, self.value[rows] + self._errors(1, 4, 12))
+            self._set(OFFSET, rows, self.value[rows] + self._errors(1, 4, 12))
 
     def _pair(self, eligible: pd.Series) -> None:
         stations = self.network.stations

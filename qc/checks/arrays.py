@@ -65,11 +65,15 @@ def running_median(axis: Integers, values: Floats, reach: int, fewest: int) -> F
     """The median within ± reach on the axis, in any order. NaN with fewer values than that."""
     order = np.argsort(axis, kind="stable")
     line = axis[order]
-    bounds = window(line, line, reach)
     median = np.empty(len(axis))
-    windows = pd.Series(values[order]).rolling(_Windows(bounds=bounds), min_periods=fewest)
-    median[order] = windows.median().to_numpy()
+    median[order] = window_medians(values[order], *window(line, line, reach), fewest)
     return median
+
+
+def window_medians(values: Floats, start: Integers, stop: Integers, fewest: int) -> Floats:
+    """Of one window for each value. Neither bound may ever go back."""
+    windows = pd.Series(values).rolling(_Windows(bounds=(start, stop)), min_periods=fewest)
+    return windows.median().to_numpy()
 
 
 def window(axis: Integers, at: Integers, reach: int) -> tuple[Integers, Integers]:

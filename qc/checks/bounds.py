@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask, exceeds, pairs
+from qc.checks.arrays import Floats, Integers, Mask, exceeds, pairs, running_median
 from qc.checks.extremes import LONGEST_SPAN
 from qc.checks.rules import ONLY_BY_DEFAULT, Rule, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.catalogue import VARIABLES
-from stations.periods import period_seconds
+from stations.flags import Flag
+from stations.periods import DAY, period_seconds
 
+AROUND, ODDER = 2 * DAY, 2.5
 MINIMUM_OF = {name: f"{name[:-4]}_min" for name in VARIABLES if name.endswith("_max")}
 
 CROSSED = declare(
@@ -47,13 +49,15 @@ def check_bounds(values: Values, usable: Mask, verdict: Verdict) -> None:
                 high, low = _ending(values, highs, lows, max(span - 1, 0), max(low_span - 1, 0))
                 is_same = (span == low_span) & (values.time[high] == values.time[low])
                 allowance = np.where(is_same, 0, values.threshold(CROSSED_BY, high))
-                _compare(values, CROSSED, high, low, allowance, verdict)
+                _compare(values, known, CROSSED, high, low, allowance, verdict)
     if verdict.runs(WEAK_GUST):
         for gusts, span, winds, wind_span in _periods(values, known, "wind_gust", "wind_speed"):
             if wind_span <= span:
                 gusts = gusts[values.value[gusts] > 0]  # Many sources write 0 for "no gust".
                 gust, wind = _ending(values, gusts, winds, max(span - max(wind_span, 1), 0), 0)
-                _compare(values, WEAK_GUST, gust, wind, values.threshold(WEAK_BY, gust), verdict)
+                _compare(
+                    values, known, WEAK_GUST, gust, wind, values.threshold(WEAK_BY, gust), verdict
+                )
 
 
 def _periods(
@@ -82,22 +86,44 @@ def _ending(
     return highs[high], lows[low]
 
 
+def _oddness(values: Values, known: Mask, rows: Integers) -> Floats:
+    """Each value less the median of the days around it."""
+    record = np.flatnonzero(known & np.isin(values.series, values.series[rows]))
+    usual = running_median(values.axis(record), values.value[record], AROUND, 4)
+    return values.value[rows] - usual[np.searchsorted(record, rows)]
+
+
 def _compare(
-    values: Values, rule: Rule, high: Integers, low: Integers, allowance: Floats, verdict: Verdict
+    values: Values,
+    known: Mask,
+    rule: Rule,
+    high: Integers,
+    low: Integers,
+    allowance: Floats,
+    verdict: Verdict,
 ) -> None:
     verdict.checked(rule, np.concatenate([high, low]))
     excess = values.value[low] - values.value[high]
     failed = np.flatnonzero(exceeds(excess, allowance))
     failed = failed[np.argsort(-excess[failed], kind="stable")]  # The finding quotes the worst.
+    if not len(failed):
+        return
     high, low = high[failed], low[failed]
     against_high, against_low = np.bincount(high)[high], np.bincount(low)[low]
-    # One value that several others contradict is blamed alone.
-    for blamed, own, others in (high, against_high, against_low), (low, against_low, against_high):
+    fall, rise = -_oddness(values, known, high), _oddness(values, known, low)
+    sides = (
+        (high, against_high, against_low, rise > ODDER * abs(fall)),
+        (low, against_low, against_high, fall > ODDER * abs(rise)),
+    )
+    # One value that several others contradict is blamed alone, and so is one that stands out.
+    for blamed, own, others, other_stands_out in sides:
         chosen = (own > 1) | (others == 1)
+        is_cleared = (other_stands_out & (own == 1))[chosen]
         verdict.fail(
             rule,
             "below",
             blamed[chosen],
+            np.where(is_cleared, Flag.PROBABLY_GOOD, Flag.SUSPECT),
             high=values.value[high[chosen]],
             high_at=values.time[high[chosen]],
             low=values.value[low[chosen]],

@@ -77,7 +77,7 @@ _TEMPERATURE = Field(ByProfile(ideam=IDEAM_TEMPERATURE, default=DEFAULT_TEMPERAT
 # A day's extreme hangs on an hour's cloud and on when it was read, so its misses have longer tails.
 _EXTREME = Field(
     ByProfile(
-        ideam=IDEAM_TEMPERATURE, default=replace(DEFAULT_TEMPERATURE, interpolation_limit=1.65)
+        ideam=IDEAM_TEMPERATURE, default=replace(DEFAULT_TEMPERATURE, interpolation_limit=1.67)
     )
 )
 _DEW_POINT = Field(_settings(1.25, 5, 3, change_per_metre=-0.004, fit_spread=5), shower=(0, 8))

@@ -55,7 +55,12 @@ BUDDIES = declare(
     3,
     "The value disagrees with most of its buddies.",
     FIELDS,
-    _wordings(_USED, neighbours="its closest neighbours suggest.", **_LOCAL),
+    _wordings(
+        _USED,
+        neighbours="its closest neighbours suggest.",
+        offset="its neighbours suggest, and it stays about as far off for a day or more.",
+        **_LOCAL,
+    ),
 )
 INTERPOLATION = declare(
     "S3",

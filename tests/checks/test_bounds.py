@@ -101,3 +101,16 @@ def test_daily_means_need_not_agree():
     for variable, value in {T: 20, TD: 10, RH: 70}.items():
         record.add(variable, [value], period="24h")
     assert record.check("default").judged["I41"] == 0
+
+
+@pytest.mark.parametrize(
+    ("high", "low", "flags"), [(19, 20, (3, 2)), (28, 29, (2, 3)), (23, 24, (3, 3))]
+)
+def test_of_a_crossed_pair_the_one_that_stands_out_is_blamed(high, low, flags):
+    record = Record().add(MAX, [28, 28, high, 28, 28], every=24, period="24h")
+    marked = (
+        record.add(MIN, [20, 20, low, 20, 20], every=24, period="24h")
+        .check("default")
+        .marked("I39")
+    )
+    assert (marked[MAX, 48], marked[MIN, 48]) == flags

@@ -70,6 +70,19 @@ def spell(variable, size, stations="AB", days=3, record=None):
     return record
 
 
+def noisy_with_offset(size):
+    """Six-hourly values, too noisy for a single one to show A's offset of three days."""
+    record, random = Record(), np.random.default_rng(2)
+    for number, station in enumerate(STATIONS):
+        values = 20 + random.normal(0, 1.2, 4 * DAYS)
+        if number:
+            record.site(station, 5 + number / 10)
+        else:
+            values[4 * DAY : 4 * DAY + 12] += size
+        record.add(T, values.round(1), every=6, station=station)
+    return record
+
+
 def storm(gale=35, low=-40):
     """Only A is hit. Its readings just before and after show the storm too."""
     record = network("station_pressure", low, record=winds(speed=gale - 10))
@@ -93,6 +106,8 @@ def faulty_records():
     yield spell(T, 12)
     yield spell(SPEED, 25, record=winds())
     yield storm()
+    yield noisy_with_offset(5.5)
+    yield spell(SPEED, 9, "A", days=6, record=winds())
 
 
 def test_every_variable_has_a_case():
@@ -230,3 +245,16 @@ def test_a_finding_shows_a_miss_beyond_the_tolerance_that_it_shows(record, profi
     shown = [re.search(r" is ([\d.]+).*tolerance is (\d+(?:\.\d)?)", f.message) for f in findings]
     assert shown
     assert all(float(each[1]) >= float(each[2]) for each in shown)
+
+
+@pytest.mark.parametrize("size", [5.5, -5.5])
+def test_an_offset_that_single_values_hide_is_flagged_while_it_lasts(size):
+    found = {
+        f.hour for f in noisy_with_offset(size).check("default").of("S2") if f.wording == "offset"
+    }
+    assert len(found) >= 9
+    assert found <= {HOUR + 6 * step for step in range(12)}
+
+
+def test_a_small_offset_is_left_to_monitoring():
+    assert not noisy_with_offset(2).check("default").of("S2")

@@ -17,7 +17,6 @@ from qc.checks.spatial.results import (
     SpatialFailure,
     SpatialResult,
     grade,
-    ratios,
 )
 from qc.checks.spatial.rules import Case, expectations
 from qc.checks.spatial.settings import Limits, SpatialSettings
@@ -103,8 +102,8 @@ def _add(
     first, rows = expected[0], own[0].row
     if np.isnan(first.estimate).all():
         return
-    ratio = ratios([part.value for part in own], expected)
-    flag = grade(ratio, expected) * wanted
+    flag, ratio = grade([part.value for part in own], expected)
+    flag *= wanted
     used = np.logical_or.reduce([each.used for each in expected])
     result.flag[rows] = np.maximum(result.flag[rows], flag)
     result.judged[first.rule][rows] |= flag > 0
@@ -117,7 +116,7 @@ def _add(
             rule=first.rule,
             flag=int(flag[at]),
             estimate=complex(*parts) if len(parts) > 1 else parts[0],
-            tolerance=float(miss / ratio[0, at] if len(parts) > 1 else first.limits[0][at]),
+            tolerance=float(miss / ratio[at] if len(parts) > 1 else first.limits[0][at]),
             neighbours=tuple(ring[used[at]].tolist()),
             basis=first.basis,
         )

@@ -11,7 +11,7 @@ from qc.checks.arrays import Floats, Mask
 from stations.flags import Flag
 
 Rule = Literal["S1", "S2", "S3"]
-Basis = Literal["history", "elevation", "forecast", "neighbours"]
+Basis = Literal["history", "elevation", "forecast", "neighbours", "offset"]
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,20 @@ class Expectation:
     worst: NDArray[np.integer] | Flag = Flag.WRONG
 
 
-def ratios(values: Sequence[Floats], expected: Sequence[Expectation]) -> Floats:
-    """[limits, values]: miss / limit. For a wind's components, its square is their mean."""
-    squares = [
-        ((value - each.estimate) / np.maximum(each.limits, 1e-9)) ** 2
-        for value, each in zip(values, expected, strict=True)
-    ]
-    return np.sqrt(np.mean(squares, axis=0))
+def grade(
+    values: Sequence[Floats], expected: Sequence[Expectation]
+) -> tuple[NDArray[np.int8], Floats]:
+    """The flags, and each miss over its first limit.
 
-
-def grade(ratio: Floats, expected: Sequence[Expectation]) -> NDArray[np.int8]:
-    worst = np.min([np.asarray(each.worst) for each in expected], axis=0)
-    flag = np.minimum(Flag.GOOD + (ratio > 1).sum(axis=0), worst)
-    return np.where(np.isnan(ratio[0]), Flag.NOT_CHECKED, flag).astype(np.int8)
+    For a wind, the square of that is the mean over u and v, and the larger one sets `worst`.
+    """
+    squares = np.array(
+        [
+            ((value - each.estimate) / np.maximum(each.limits, 1e-9)) ** 2
+            for value, each in zip(values, expected, strict=True)
+        ]
+    )
+    mean = squares.mean(axis=0)
+    worst = np.choose(squares[:, 0].argmax(axis=0), [each.worst for each in expected])
+    flag = np.minimum(Flag.GOOD + (mean > 1).sum(axis=0), worst)
+    return np.where(np.isnan(mean[0]), Flag.NOT_CHECKED, flag).astype(np.int8), np.sqrt(mean[0])

@@ -12,11 +12,12 @@ from qc.checks.spatial.groups import Group, Record
 from qc.checks.spatial.interpolation import Interpolation, interpolate
 from qc.checks.spatial.results import Basis, Expectation
 from qc.checks.spatial.settings import Limits, SpatialSettings
-from qc.checks.spatial.spells import lasting_and_shared
+from qc.checks.spatial.spells import ALIKE, lasting_and_shared, offsets
 from stations.flags import Flag
 
 # Errors are this much larger with no history, when a site's own climate is still unknown.
 UNLEARNED = 1.5
+OFFSET_SHARE = 0.625  # of the buddies' limit. Medians have shorter tails than single values.
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,11 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     ratio = np.where(own.trusted & ~group.fitted, (own.value - estimate) / nominal, np.nan)
     widening *= np.where(group.fitted, UNLEARNED, usual_size(own.time, ratio, settings))
     second = _buddies(case, field, widening)
+    offset = _offset(case, field, estimate)
 
-    doubted = np.abs(own.value - second.estimate) > second.limits[0]
+    doubted = np.logical_or(
+        *(np.abs(own.value - e.estimate) > e.limits[0] for e in (second, offset))
+    )
     refined = refine(own, estimate, nominal, doubted, settings)
     estimate = np.where(group.fitted, estimate, refined.estimate)
     error = np.where(group.fitted, UNLEARNED * group.spread, refined.error)
@@ -87,7 +91,7 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     lasts, is_shared = lasting_and_shared(own, group, field.estimate, settings)
     # What lasts may be real, so only a person can call it wrong.
     worst = np.select([is_shared, lasts], [Flag.PROBABLY_GOOD, Flag.SUSPECT], Flag.WRONG)
-    return [*first, replace(second, worst=worst), replace(third, worst=worst)]
+    return [*first, *(replace(each, worst=worst) for each in (second, offset, third))]
 
 
 def _first_guess(
@@ -139,6 +143,18 @@ def _buddies(case: Case, field: Interpolation, widening: Floats) -> Expectation:
     tolerance = case.settings.margin + allowed * group.spread
     tolerance = np.maximum(tolerance, case.limits.least_for_buddies)
     return Expectation("S2", "neighbours", estimate, [tolerance, tolerance], close)
+
+
+def _offset(case: Case, field: Interpolation, estimate: Floats) -> Expectation:
+    """A value fails when the offset around it is beyond the limit, and it has most of it too."""
+    has_witnesses = (field.used.sum(axis=1) >= buddies.LEAST_BUDDIES) & ~case.group.fitted
+    estimate = np.where(has_witnesses, estimate, np.nan)
+    offset, spread = offsets(case.own, case.own.value - estimate, case.settings)
+    limit = 2 * case.settings.margin + OFFSET_SHARE * case.limits.buddies * spread
+    limit = np.maximum(limit, case.limits.least_for_buddies / ALIKE)
+    tolerance = np.where(offset > limit, ALIKE * limit, np.inf)
+    estimate = np.where(np.isnan(offset), np.nan, estimate)
+    return Expectation("S2", "offset", estimate, [tolerance, tolerance], field.used)
 
 
 def _interpolation(
