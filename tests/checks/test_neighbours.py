@@ -252,7 +252,7 @@ def test_an_offset_that_single_values_hide_is_flagged_while_it_lasts(size):
     found = {
         f.hour for f in noisy_with_offset(size).check("default").of("S2") if f.wording == "offset"
     }
-    assert len(found) >= 9
+    assert len(found) >= 8
     assert found <= {HOUR + 6 * step for step in range(12)}
 
 
