@@ -48,8 +48,8 @@ def sections() -> Iterator[str]:
     yield "## Level 3: daily rain"
     yield (
         f"Both profiles compare a 24-hour total with those of the nearest {gauges.FEWEST_USED} to "
-        f"{gauges.MOST_USED} gauges that reported, within {gauges.RADIUS_KM} km. {_METHOD} gives "
-        "the conditions."
+        f"{gauges.MOST_USED} gauges that reported, within {gauges.RADIUS_KM} km; failing that, "
+        f"for P1, within {gauges.REGION_KM} km. {_METHOD} gives the conditions."
     )
     rain = in_order(code for code in RULES if code.startswith("P"))
     yield table(("rule", "fails when"), ((code, RULES[code].summary) for code in rain))

@@ -47,7 +47,7 @@ def test_an_amount_far_beyond_the_neighbours_names_them_and_an_estimate(profile)
     assert "Neighbours: B, C, D. It may be a slip for 12 mm" in finding.message
 
 
-@pytest.mark.parametrize(("km", "passes"), [(10, 46), (50, 99)])
+@pytest.mark.parametrize(("km", "passes"), [(10, 46), (50, 84), (350, 84)])
 def test_a_local_shower_passes_and_more_so_far_from_the_neighbours(km, passes):
     assert found(among([0, passes, 0], [0] * 3, km=km)) == set()
     assert found(among([0, passes + 2, 0], [0] * 3, km=km)) == {(1, "P1", SUSPECT)}
@@ -132,7 +132,7 @@ def test_errors_are_still_found_across_different_day_ends():
     [
         gauges([200]),
         gauges([200], [0], [0]),
-        among([200], [0], km=160),
+        among([200], [0], km=410),
         among([200], [0]).reviewed(RAIN, 0, WRONG, station="B"),
         gauges([200], [0], [0]).add(RAIN, [0], period="24h", station="B", sensor="2"),
     ],
@@ -167,3 +167,8 @@ def test_a_rule_that_is_off_explains_no_day(rule, own, theirs, left):
     assert {finding[:2] for finding in found(record, Override(rule, "severity", 0))} == left
     noted = found(record, Override(rule, "severity", NOTE))
     assert {finding[1:] for finding in noted} == {(rule, NOTE)}
+
+
+def test_distant_gauges_say_nothing_of_a_zero():
+    result = among([0, 0, 0], [0, 300, 0], km=200).check("default")
+    assert (result.judged["P1"], result.judged.get("P2", 0), result.findings) == (3, 0, [])

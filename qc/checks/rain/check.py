@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qc.checks.arrays import Mask, take
+from qc.checks.arrays import Integers, Mask, take
 from qc.checks.rain import rules
 from qc.checks.rain.days import HABIT_REACH, MOST_UNREAD, Days
-from qc.checks.rain.gauges import RAIN, Gauges
+from qc.checks.rain.gauges import RADIUS_KM, RAIN, REGION_KM, Gauges
 from qc.checks.rain.timing import check_accumulated, check_wrong_day
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
@@ -14,6 +14,7 @@ from stations.periods import DAY
 
 RAIN_REACH = HABIT_REACH + (MOST_UNREAD + 4) * DAY
 EVEN_RAIN = 0.4  # of the margin, which perfectly even rain takes away
+SHOWER_KM = 40  # Beyond this, no neighbour shares a shower, however much further it is.
 _RULES = (rules.EXCESS, rules.FALSE_ZERO, rules.ACCUMULATED, rules.WRONG_DAY)
 
 
@@ -28,9 +29,13 @@ def check_rain(values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdic
     is_one_day = values.qualifiers & Qualifier.ACCUMULATED.value == 0
     reliable = trusted & is_one_day
     measure = values.geography.measure(*RAIN)
-    targets = np.unique(measure.place_of(values.series[own], values.site[own]))
-    days = Days(values, own, reliable, Gauges(values, rows[reliable[rows]], targets))
 
+    def days_within(radius_km: float, judged: Integers) -> Days:
+        targets = np.unique(measure.place_of(values.series[judged], values.site[judged]))
+        gauges = Gauges(values, rows[reliable[rows]], targets, radius_km)
+        return Days(values, judged, reliable, gauges)
+
+    days = days_within(RADIUS_KM, own)
     has_neighbours = ~np.isnan(days.around.likely)
     isolated[own] = ~has_neighbours & wanted[own]
     for rule in _RULES:
@@ -39,12 +44,20 @@ def check_rain(values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdic
     explained |= check_wrong_day(days, explained, verdict)
     _check_excess(days, has_neighbours & days.is_own_day & ~explained, verdict)
     _check_zeros(days, has_neighbours & days.is_own_day & ~explained, verdict)
+
+    if isolated.any():
+        remote = own[np.isin(values.track[own], values.track[isolated])]
+        days = days_within(REGION_KM, remote)
+        in_region = isolated[remote] & ~np.isnan(days.around.likely)
+        isolated[remote[in_region]] = False
+        verdict.checked(rules.EXCESS, remote[in_region & days.is_own_day])
+        _check_excess(days, in_region & days.is_own_day, verdict)
     return isolated
 
 
 def _check_excess(days: Days, open_: Mask, verdict: Verdict) -> None:
     at = np.flatnonzero(open_ & (days.value > days.around.most))
-    margin = days.margin(at, rules.EXCESS_MARGIN, rules.EXCESS_PER_KM)
+    margin = days.margin(at, rules.EXCESS_MARGIN, rules.EXCESS_PER_KM, SHOWER_KM)
     # Rain that fell evenly all around leaves less room for a shower than patchy rain, or none.
     evenness = np.sqrt(days.around.least[at] / (days.around.most[at] + 1))
     margin *= 1 - EVEN_RAIN * evenness

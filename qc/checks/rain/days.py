@@ -67,10 +67,12 @@ class Days:
         own, theirs = self.sum_of_others(self.value * known), self.sum_of_others(self.around.likely)
         return np.clip((own + PRIOR_RAIN) / (theirs + PRIOR_RAIN), *WETNESS)
 
-    def margin(self, at: Integers, margin: Threshold, per_10km: Threshold) -> Floats:
+    def margin(
+        self, at: Integers, margin: Threshold, per_10km: Threshold, up_to_km: float = np.inf
+    ) -> Floats:
         """In √mm. The further the neighbours, the more a shower can differ."""
         least, growth = (self.values.threshold(t, self.rows[at]) for t in (margin, per_10km))
-        return least + growth * self.around.km[at] / 10
+        return least + growth * np.minimum(self.around.km[at], up_to_km) / 10
 
     def fail(
         self,

@@ -12,7 +12,8 @@ from qc.checks.values import Values
 from stations.periods import DAILY, DAY, HOUR
 
 RAIN = ("precipitation", DAILY)
-CANDIDATES, RADIUS_KM = 12, 150
+CANDIDATES = 12
+RADIUS_KM, REGION_KM = 150, 400  # Gauges beyond the first tell only of a dry region.
 MOST_USED, FEWEST_USED = 7, 3
 SAME_DAY = 3 * HOUR  # Days that end this close together hold the same rain.
 
@@ -21,7 +22,7 @@ def neighbours_of(measure: Measure, targets: Integers) -> Integers:
     """[targets, CANDIDATES]: the nearest gauges of other stations, padded with -1."""
     table = np.full((len(targets), CANDIDATES), -1)
     for line, target in zip(table, targets.tolist(), strict=True):
-        others = within(measure.places, target, RADIUS_KM)
+        others = within(measure.places, target, REGION_KM)
         order = np.argsort(distance_km(measure.places, target, others), kind="stable")
         line[: len(order)] = others[order[:CANDIDATES]]
     return table
@@ -41,7 +42,9 @@ class Around:
 class Gauges:
     """The totals that can be relied on. A place is a position in the measure."""
 
-    def __init__(self, values: Values, reliable: Integers, targets: Integers) -> None:
+    def __init__(
+        self, values: Values, reliable: Integers, targets: Integers, radius_km: float
+    ) -> None:
         measure = values.geography.measure(*RAIN)
         place = measure.place_of(values.series[reliable], values.site[reliable])
         axis = timeline(place, values.time[reliable])
@@ -54,6 +57,7 @@ class Gauges:
         self.neighbours[targets] = neighbours_of(measure, targets)
         everyone = np.arange(len(measure.series))[:, None]
         self._km = distance_km(measure.places, everyone, self.neighbours)
+        self.neighbours[~(self._km <= radius_km)] = -1
 
     def around(self, place: Integers, time: Integers) -> Around:
         neighbours = self.neighbours[place]
