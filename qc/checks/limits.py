@@ -197,8 +197,8 @@ def _check_ranges(
 
 def within(
     values: Values, rows: Integers, rule: Rule, least: ArrayLike, most: ArrayLike, verdict: Verdict
-) -> Mask:
-    """Fail the rows outside a rule's `least` and `most`, and say which are inside."""
+) -> None:
+    """Fail the rows outside a rule's `least` and `most`."""
     least = values.threshold(rule.thresholds["least"], rows, least)
     most = values.threshold(rule.thresholds["most"], rows, most)
     value = values.value[rows]
@@ -206,7 +206,6 @@ def within(
     below, above = exceeds(least, value), exceeds(value, most)
     verdict.fail(rule, "below", rows[below], value=value[below], limit=least[below])
     verdict.fail(rule, "above", rows[above], value=value[above], limit=most[above])
-    return ~below & ~above
 
 
 def _check_codes(values: Values, rows: Integers, valid: Collection[int], verdict: Verdict) -> None:
