@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qc.checks.arrays import Floats
+from qc.checks.physics import standard_pressure
 from qc.checks.rules import ByProfile, setting
 from qc.checks.spatial import DEFAULT_TEMPERATURE, IDEAM_TEMPERATURE, SpatialSettings
 from stations.periods import DAY, period_seconds
@@ -28,14 +29,10 @@ class LessStandardPressure(Scale):
     """The departure from the standard atmosphere, which is nearly linear in height."""
 
     def forward(self, value: Floats, height: Floats) -> Floats:
-        return value - self._standard(height)
+        return value - standard_pressure(np.nan_to_num(height))
 
     def back(self, number: Floats, height: Floats) -> Floats:
-        return number + self._standard(height)
-
-    @staticmethod
-    def _standard(height: Floats) -> Floats:
-        return 1013.25 * (1 - np.clip(np.nan_to_num(height), -500, 9000) / 44_331) ** 5.2559
+        return number + standard_pressure(np.nan_to_num(height))
 
 
 class LogVisibility(Scale):

@@ -236,7 +236,7 @@ class _Comparison:
             flag=np.where(cause == "", found["flag"], Flag.PROBABLY_GOOD),
         )
         for at in outcome.groupby(["rule", "wording"]).indices.values():
-            code, wording = outcome[["rule", "wording"]].to_numpy()[at[0]]
+            code, wording = outcome["rule"].iloc[at[0]], outcome["wording"].iloc[at[0]]
             self.verdict.fail(
                 _RULES[code],
                 kind + wording,

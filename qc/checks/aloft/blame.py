@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.aloft.physics import share_of_layer
 from qc.checks.aloft.table import Ascents, T
 from qc.checks.arrays import Floats, Integers, Mask, take
+from qc.checks.physics import share_of_layer
 
 _USUAL_SLOPE, _USUAL_TROPOPAUSE = 50, 200  # K for each e-fold of pressure, below so many hPa
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.aloft.physics import share_of_layer
 from qc.checks.aloft.table import Ascents
 from qc.checks.arrays import Floats, Integers, Mask, exceeds, take
+from qc.checks.physics import share_of_layer
 from qc.checks.rules import Rule, Threshold
 
 # From this pressure down to the ground: how many hPa away the significant levels may lie.

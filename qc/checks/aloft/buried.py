@@ -3,9 +3,9 @@
 import numpy as np
 
 from qc.checks.aloft.heights import HEIGHT, rise_above_surface
-from qc.checks.aloft.physics import LAPSE_RATE, R_OVER_G, virtual_temperature
 from qc.checks.aloft.table import TD, Ascents, T, Z
 from qc.checks.arrays import Mask, exceeds, take
+from qc.checks.physics import LAPSE_RATE, R_OVER_G, virtual_temperature
 from qc.checks.verdict import Verdict
 
 LEAST_TOLERANCE, SHARE_OF_DEPTH = 30, 0.04  # m, and added: services extrapolate in their own ways

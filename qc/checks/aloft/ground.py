@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qc.checks.aloft.physics import standard_pressure
 from qc.checks.aloft.surface import PRESSURE, SURFACE, TOLERANCES
 from qc.checks.aloft.table import DIRECTION, LONGEST_GAP, SPEED, Ascents, T, Z
 from qc.checks.arrays import Floats, Integers, Mask, exceeds, take
+from qc.checks.physics import standard_pressure
 from qc.checks.verdict import Verdict
 from stations.flags import Flag, LevelRole
 

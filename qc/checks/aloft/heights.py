@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from qc.checks.aloft.brackets import declare_gap, is_bracketed, widest_gap
-from qc.checks.aloft.physics import metres_per_kelvin, share_of_layer, virtual_temperature
 from qc.checks.aloft.table import STANDARD, TD, Ascents, T, Z
 from qc.checks.arrays import Floats, Integers, Mask, exceeds, take
+from qc.checks.physics import metres_per_kelvin, share_of_layer, virtual_temperature
 from qc.checks.rules import declare
 from qc.checks.verdict import Verdict
 from stations.flags import Flag, LevelRole

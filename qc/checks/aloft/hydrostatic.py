@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc.checks.aloft.heights import rise_above_surface
-from qc.checks.aloft.physics import along_dry_adiabat, metres_per_kelvin, virtual_temperature
 from qc.checks.aloft.table import TD, Ascents, T, Z
 from qc.checks.arrays import Floats, Integers, Mask, exceeds, take
+from qc.checks.physics import along_dry_adiabat, metres_per_kelvin, virtual_temperature
 from qc.checks.rules import ByProfile, declare
 from qc.checks.verdict import Verdict
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from qc.checks.aloft.blame import from_outer_levels
 from qc.checks.aloft.brackets import Brackets, brackets, declare_gap
-from qc.checks.aloft.physics import angle_between, speed_and_direction, wind_vector
 from qc.checks.aloft.table import DIRECTION, SPEED, TD, Ascents, T
 from qc.checks.arrays import Floats, Mask, exceeds, take
+from qc.checks.physics import angle_between, speed_and_direction, wind_vector
 from qc.checks.rules import ByProfile, Rule, declare
 from qc.checks.verdict import Verdict
 from stations.flags import Flag, LevelRole

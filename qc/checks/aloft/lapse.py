@@ -3,9 +3,9 @@
 import numpy as np
 
 from qc.checks.aloft.blame import Evidence, blame_ends
-from qc.checks.aloft.physics import along_dry_adiabat
 from qc.checks.aloft.table import Ascents, T
 from qc.checks.arrays import Floats, Integers, exceeds
+from qc.checks.physics import along_dry_adiabat
 from qc.checks.rules import Threshold, declare
 from qc.checks.verdict import Verdict
 from stations.flags import Flag

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from qc.checks.aloft.climate import usual_spread
 from qc.checks.aloft.field import Coherence, Estimate, Field, by_buddies, by_interpolation, gather
 from qc.checks.aloft.network import Network
-from qc.checks.aloft.physics import speed_and_direction, wind_vector
 from qc.checks.aloft.table import DIRECTION, SPEED, TD, Ascents, T, Z
 from qc.checks.arrays import Floats, Integers, Mask, take
+from qc.checks.physics import speed_and_direction, wind_vector
 from qc.checks.rules import ByProfile, Rule, declare, setting
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qc.checks.aloft.blame import Evidence, blame_ends
-from qc.checks.aloft.physics import share_of_layer
 from qc.checks.aloft.table import SPEED, Ascents
 from qc.checks.arrays import Mask, exceeds, take
+from qc.checks.physics import share_of_layer
 from qc.checks.rules import ByProfile, declare
 from qc.checks.verdict import Verdict
 

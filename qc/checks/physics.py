@@ -1,4 +1,4 @@
-"""The equations that the vertical checks rest on."""
+"""The equations of the atmosphere that the checks rest on."""
 
 import numpy as np
 
