@@ -14,7 +14,7 @@ from aforo.embedded.layout import Cluster
 from aforo.embedded.server import running
 from aforo.home import SetupError
 from aforo.schedule import add_missing_entries
-from qc.profiles import ProfileError, profile_in_use
+from qc.profiles import ProfileError, stored_profile
 
 _PREPARING = 0x41464F524F  # An advisory lock: commands that start together take turns.
 
@@ -57,11 +57,11 @@ def _prepare() -> None:
     if settings.AFORO_QUEUE_IN_DATABASE:
         _install_queue()
     add_missing_entries()
-    connection.close()  # Releases the lock.
     try:
-        profile_in_use()
+        stored_profile()
     except ProfileError as error:
         raise SetupError(f"AFORO_QC_PROFILE: {error}") from error
+    connection.close()  # Releases the lock.
 
 
 def _migrate() -> None:

@@ -95,9 +95,7 @@ class StationAdmin(ModelAdmin):
     @admin.display(description=_("position"))
     def position(self, station: Station) -> str:
         site = station.latest_site
-        if site is None:
-            return "–"
-        return str(site) if site.elevation is None else f"{site}, {site.elevation:g} m"
+        return site.position if site else "–"
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         moves = formset.model is Site and formset.has_changed()

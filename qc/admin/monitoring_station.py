@@ -5,7 +5,6 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from qc.checks.homogeneity import QUANTITIES
 from qc.checks.rhythm import MONTH, Rhythm
 from qc.models import Expectation, Feed, SeriesEvent, Watch
 from qc.models.events import difference_unit
@@ -42,7 +41,7 @@ def station_facts(station: Station, month: date, feed_asked: str) -> dict[str, A
     if (feed := _chosen([feed for feed, _counts in counts], feed_asked, events)) is None:
         return facts
     span = later(month, -_MONTHS_BEFORE), later(month, _MONTHS_AFTER)
-    compared = feed.series if _is_comparable(feed) else None
+    compared = feed.series if feed.is_comparable else None
     return facts | {
         "feed": feed,
         "unit": difference_unit(compared) if compared else "",
@@ -52,16 +51,12 @@ def station_facts(station: Station, month: date, feed_asked: str) -> dict[str, A
     }
 
 
-def _is_comparable(feed: Feed) -> bool:
-    return feed.series is not None and feed.series.variable_id in QUANTITIES
-
-
 def _chosen(feeds: list[Feed], asked: str, events: list[SeriesEvent]) -> Feed | None:
     """The one asked for, else one with an open event, else one that has a chart."""
     troubled = {event.series_id for event in events if event.state == SeriesEvent.State.OPEN}
     return max(
         feeds,
-        key=lambda feed: (str(feed.pk) == asked, feed.series_id in troubled, _is_comparable(feed)),
+        key=lambda feed: (str(feed.pk) == asked, feed.series_id in troubled, feed.is_comparable),
         default=None,
     )
 

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask, find, take, window, window_sums
+from qc.checks.arrays import Floats, Integers, Mask, take, window, window_sums
 from qc.checks.rules import ONLY_BY_DEFAULT, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
@@ -97,10 +97,7 @@ def check_stuck(values: Values, usable: Mask, verdict: Verdict) -> None:
 
 def _is_calm(values: Values, known: Mask, rows: Integers, period: str) -> Mask:
     winds = values.rows("wind_speed", period)
-    winds = winds[known[winds]]
-    winds = winds[np.argsort(values.sensor_axis(winds))]
-    at_once = find(values.sensor_axis(winds), values.sensor_axis(rows))
-    return take(values.value[winds], at_once) <= CALM
+    return take(values.value, values.alongside(rows, winds[known[winds]])) <= CALM
 
 
 class _Runs:

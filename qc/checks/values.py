@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from qc.checks.arrays import Flags, Floats, Integers, Mask, timeline
+from qc.checks.arrays import Flags, Floats, Integers, Mask, find, timeline
 from qc.checks.geography import Geography
 from qc.checks.profiles import Override, Profile
 from qc.checks.rules import Threshold, setting
@@ -87,9 +87,6 @@ class Values:
     def of_site(self, column: str, rows: Integers) -> Floats:
         return self.geography.sites[column].to_numpy()[self.site[rows]]
 
-    def of_series(self, column: str, rows: Integers) -> NDArray[Any]:
-        return self.geography.series[column].to_numpy()[self.series[rows]]
-
     def axis(self, rows: Integers) -> Integers:
         """A sorted time axis for sorted rows, on which each track stands apart."""
         return timeline(self.track[rows], self.time[rows])
@@ -97,6 +94,12 @@ class Values:
     def sensor_axis(self, rows: Integers) -> Integers:
         """A time axis, not sorted, that the variables of one station and sensor share."""
         return timeline(self._sensor_number[self.series[rows]], self.time[rows])
+
+    def alongside(self, rows: Integers, others: Integers) -> Integers:
+        """For each row, the one of `others` with its station, sensor and time, or −1."""
+        axis = self.sensor_axis(others)
+        order = np.argsort(axis)
+        return np.append(others[order], -1)[find(axis[order], self.sensor_axis(rows))]
 
     @cached_property
     def _sensor_number(self) -> Integers:

@@ -3,27 +3,25 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.checks.arrays import Floats, Integers, Mask, find
+from qc.checks import physics
+from qc.checks.arrays import Floats, Integers, Mask
 from qc.checks.values import Values
 
 Vectors = NDArray[np.complex128]
 
 
 def as_vector(speed: Floats, direction: Floats) -> Vectors:
-    """The direction is where the wind comes from. A calm needs none."""
-    return -1j * speed * np.exp(-1j * np.radians(np.nan_to_num(direction)))
+    u, v = physics.wind_vector(speed, direction).T
+    return np.asarray(u + 1j * v)
 
 
 def speed_and_direction(wind: Vectors) -> tuple[Floats, Floats]:
-    return np.abs(wind), np.degrees(np.arctan2(-wind.real, -wind.imag)) % 360
+    return physics.speed_and_direction(np.stack([wind.real, wind.imag], axis=-1))
 
 
 def direction_rows(values: Values, speeds: Integers, period: str, usable: Mask) -> Integers:
     """For each speed, the row of the direction that makes it a vector, or −1."""
     rows = values.rows("wind_direction", period, neighbours=True)
-    rows = rows[usable[rows]]
-    axis = values.sensor_axis(rows)
-    order = np.argsort(axis)
-    found = np.append(rows[order], -1)[find(axis[order], values.sensor_axis(speeds))]
+    found = values.alongside(speeds, rows[usable[rows]])
     is_vector = ~np.isnan(values.value[found]) | (values.value[speeds] == 0)
     return np.where(is_vector & usable[speeds], found, -1)

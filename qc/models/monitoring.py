@@ -7,6 +7,7 @@ from django.utils.dateparse import parse_time
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
+from qc.checks.homogeneity import QUANTITIES
 from stations.models import Network, Series, Station
 from stations.periods import DAY, MONTHLY, normal_period, period_seconds
 
@@ -160,6 +161,11 @@ class Feed(models.Model):
     @property
     def period(self) -> str:
         return self.series.period if self.series else ""
+
+    @property
+    def is_comparable(self) -> bool:
+        """With its neighbours."""
+        return self.series is not None and self.series.variable_id in QUANTITIES
 
 
 class MonthSummary(models.Model):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from qc.models import SeriesEvent
-from stations.models import Site, Station
+from stations.models import Station
 
 _NEAR = timedelta(days=15)
 
@@ -22,12 +22,12 @@ def recorded_changes(station: Station) -> list[RecordedChange]:
     sites = list(station.sites.all())
     starts = {site.period.lower for site in sites}
     changes = [
-        RecordedChange(site.period.lower.date(), _("new site: %s") % _position(site))
+        RecordedChange(site.period.lower.date(), _("new site: %s") % site.position)
         for site in sites
         if site.period.lower
     ]
     changes += [
-        RecordedChange(site.period.upper.date(), _("left the site at %s") % _position(site))
+        RecordedChange(site.period.upper.date(), _("left the site at %s") % site.position)
         for site in sites
         if site.period.upper and site.period.upper not in starts
     ]
@@ -36,7 +36,3 @@ def recorded_changes(station: Station) -> list[RecordedChange]:
 
 def changes_near(event: SeriesEvent, changes: Iterable[RecordedChange]) -> list[RecordedChange]:
     return [each for each in changes if event.date - _NEAR <= each.date <= event.until + _NEAR]
-
-
-def _position(site: Site) -> str:
-    return str(site) if site.elevation is None else f"{site}, {site.elevation:g} m"

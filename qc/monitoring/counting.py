@@ -10,7 +10,6 @@ import pandas as pd
 from django.db.models import OuterRef, Subquery
 
 from qc.checks.arrays import Integers, find
-from qc.checks.homogeneity import QUANTITIES
 from qc.checks.rhythm import ARCHIVE_AGE, Rhythm, is_news, usual_wait
 from qc.models import Feed, MonthSummary
 from qc.monitoring.arrivals import ASCENTS, read_arrivals
@@ -93,7 +92,6 @@ def _summaries(
     )
     dates = terms.dates(times)
     heard_until = bulk.to_seconds(feed.last) if feed.last else -np.inf
-    is_comparable = feed.series is not None and feed.series.variable_id in QUANTITIES
     for month in months:
         bounds = np.array([later(month, -1), month, later(month)], "M8[D]")
         recent = slice(*np.searchsorted(dates, bounds[[0, 2]]))
@@ -115,7 +113,7 @@ def _summaries(
                 days=days.astype("<i4").tobytes(),
                 rhythm=asdict(rhythm) if rhythm else None,
                 usual_delay=usual_delay,
-                is_compared=not (is_comparable and len(time)),
+                is_compared=not (feed.is_comparable and len(time)),
             )
 
 

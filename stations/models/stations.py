@@ -159,3 +159,7 @@ class Site(models.Model):
 
     def __str__(self) -> str:
         return f"{self.latitude}, {self.longitude}"
+
+    @property
+    def position(self) -> str:
+        return str(self) if self.elevation is None else f"{self}, {self.elevation:g} m"

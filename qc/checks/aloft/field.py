@@ -11,7 +11,7 @@ from qc.checks.spatial import SpatialSettings, buddies
 from qc.checks.spatial.first_guess import LEAST_FOR_FIT, PRIOR_WEIGHT, from_history
 from qc.checks.spatial.interpolation import covariance, interpolate
 from qc.checks.spatial.neighbours import Places, distance_km
-from qc.checks.spatial.robust import row_median, shrink
+from qc.checks.spatial.robust import MADS, row_median, shrink
 from stations.periods import DAY, HOUR
 
 # Spreads are in units of the usual spread.
@@ -109,7 +109,7 @@ def gather(field: Field, cells: tuple[Integers, ...], places: Places, sites: Int
 
     nearest = np.where(_nearest(values), values, np.nan)
     count, median = np.count_nonzero(_nearest(values), axis=1), _median(nearest)
-    scatter = 1.4826 * _median(np.abs(nearest - median[:, None]))
+    scatter = MADS * _median(np.abs(nearest - median[:, None]))
     fit_spread = shrink(scatter, count, field.usual[cells], PRIOR_WEIGHT)
     is_lone = np.isnan(guesses[cells]) | np.isnan(anomalies).all(axis=1)
     fitted = is_lone & (count >= LEAST_FOR_FIT)

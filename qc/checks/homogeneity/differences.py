@@ -6,12 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from qc.checks.arrays import Floats, Integers
-from qc.checks.spatial.robust import row_median
+from qc.checks.spatial.robust import MADS, row_median
 
 FEWEST_NEIGHBOURS, FEWEST_DAYS = 3, 14
 _NEIGHBOURS = 12
 _FEWEST_AT_AN_HOUR = 5
-_MAD = 1.4826  # A normal standard deviation, in median absolute deviations.
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def median(table: Floats, axis: int = 0) -> Floats:
 
 def spread(table: Floats, axis: int = 0) -> Floats:
     """A standard deviation about zero that ignores outliers."""
-    return _MAD * median(np.abs(table), axis)
+    return MADS * median(np.abs(table), axis)
 
 
 def mean(table: Floats, axis: int = 0, weights: Floats | float = 1.0) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qc.checks.arrays import Floats, Integers, Mask
-from qc.checks.spatial.robust import row_median, row_quantiles, shrink
+from qc.checks.spatial.robust import MADS, row_median, row_quantiles, shrink
 from qc.checks.spatial.settings import SpatialSettings
 from qc.checks.spatial.timeline import pieces, same_hour_quantiles
 
@@ -62,9 +62,7 @@ def from_elevation(
     count, (guess,) = row_quantiles(levelled, 0.5)
     guess = np.where(count >= LEAST_FOR_FIT, guess, np.nan)
     residuals = levelled - guess[:, None]
-    scatter = shrink(
-        1.4826 * row_median(np.abs(residuals)), count, settings.fit_spread, PRIOR_WEIGHT
-    )
+    scatter = shrink(MADS * row_median(np.abs(residuals)), count, settings.fit_spread, PRIOR_WEIGHT)
     extrapolated = row_median(np.where(np.isnan(values), np.nan, rise))
     return guess, np.hypot(scatter, settings.change_per_metre_error * extrapolated), residuals
 

@@ -7,6 +7,8 @@ from qc.checks.arrays import Floats, Integers
 
 # The upper quartile of |x| for a standard normal x.
 UPPER_QUARTILE = 1.1503
+# A normal standard deviation, in median absolute deviations.
+MADS = 1.4826
 
 
 def row_quantiles(table: NDArray[np.floating], *shares: float) -> tuple[Integers, list[Floats]]:

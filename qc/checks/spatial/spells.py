@@ -8,7 +8,7 @@ import numpy as np
 
 from qc.checks.arrays import Floats, Integers, Mask, window, window_medians
 from qc.checks.spatial.groups import Group, Record
-from qc.checks.spatial.robust import shrink
+from qc.checks.spatial.robust import MADS, shrink
 from qc.checks.spatial.settings import SpatialSettings
 from qc.checks.spatial.timeline import following, running_quantile
 from stations.periods import DAY
@@ -31,7 +31,7 @@ def offsets(own: Record, residual: Floats, settings: SpatialSettings) -> tuple[F
     before, after = np.where(np.isnan(sides[0]), sides[1], sides[0])
     count, median = running_quantile(own.time, np.abs(before), settings.miss_days, 0.5)
     prior = settings.typical_spread / 2
-    spread = shrink(1.4826 * median, np.minimum(count, MOST_WEIGHT), prior, PRIOR_WEIGHT)
+    spread = shrink(MADS * median, np.minimum(count, MOST_WEIGHT), prior, PRIOR_WEIGHT)
     spread *= np.where(np.isnan(sides[0]).all(axis=0), SPARSE, 1)
     return np.fmax(before * np.sign(residual), after * np.sign(residual)), spread
 
