@@ -5,9 +5,12 @@ import signal
 import socket
 import sys
 import threading
+import time
 import warnings
 
 import django
+
+from aforo.serving.supervisor import GRACE
 
 
 def run_web(listener: str) -> None:
@@ -38,6 +41,9 @@ def _stop_with_parent() -> None:
     while os.read(0, 1):
         pass
     os.kill(os.getpid(), signal.SIGTERM)
+    # A killed parent cannot insist, and a scheduler that is still connecting does not listen.
+    time.sleep(GRACE)
+    os.killpg(os.getpid(), signal.SIGKILL)
 
 
 def main(part: str, *arguments: str) -> None:

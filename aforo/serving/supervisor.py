@@ -14,7 +14,7 @@ from contextlib import suppress
 from aforo.home import SetupError
 
 logger = logging.getLogger(__name__)
-_GRACE = 10  # seconds for a part to finish. Work cut short is rolled back, and taken up later.
+GRACE = 10  # seconds for a part to finish. Work cut short is rolled back, and taken up later.
 _EARLY, _MOST_EARLY_DEATHS = 20, 3
 
 
@@ -87,7 +87,7 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     finally:
         for part in parts:
             part.ask_to_stop()
-        deadline = time.monotonic() + _GRACE
+        deadline = time.monotonic() + GRACE
         for part in parts:
             part.finish(deadline)
 

@@ -4,6 +4,8 @@ import base64
 import json
 import signal
 import socket
+import subprocess
+import sys
 import urllib.request
 
 import psutil
@@ -80,3 +82,16 @@ def test_a_port_in_use_is_explained(aforo):
         done = aforo.run("serve", "--port", taken.getsockname()[1])
     assert done.returncode == 1
     assert "already in use. Choose another with --port" in done.stderr
+
+
+def test_an_orphaned_part_that_does_not_heed_the_request_to_stop_is_ended():
+    deaf_part = """
+import signal, threading, time
+from aforo.serving import child
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+child.GRACE = 0.1
+threading.Thread(target=child._stop_with_parent, daemon=True).start()
+time.sleep(30)
+"""
+    done = subprocess.run([sys.executable, "-c", deaf_part], input=b"", start_new_session=True)
+    assert done.returncode == -signal.SIGKILL
