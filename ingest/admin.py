@@ -13,8 +13,8 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 
+from ingest.contents import Contents
 from ingest.readers.base import RefusedError
-from ingest.readers.decoding import decode
 from ingest.summary import fates_in_words
 from ingest.tasks import queue_again
 from stations.admin_tools import ReadOnly
@@ -112,7 +112,9 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
     def _line(self, request: HttpRequest, pk: int, line: int) -> HttpResponse:
         delivery = self._visible(request, pk)
         try:
-            lines = decode(delivery.read_content()).split("\n", line + _LINES_AROUND)
+            contents = Contents.of(delivery)
+            part, line = contents.locate(line)
+            lines = contents.source(part).text.split("\n", line + _LINES_AROUND)
         except RefusedError as error:
             raise Http404 from error
         # The first line is always shown, because it names a table's columns.

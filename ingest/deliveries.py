@@ -3,42 +3,64 @@
 import hashlib
 import logging
 import re
-from dataclasses import asdict
+from collections.abc import Iterator
+from operator import attrgetter
+from textwrap import shorten
 
 from django.contrib.auth.models import User
-from django.db import OperationalError, transaction
+from django.db import OperationalError, connection, transaction
+from django.db.models import Q
 from django.utils import timezone
 
+from ingest.batching import batches
+from ingest.contents import Contents
+from ingest.options import stated
 from ingest.outcome import FATES, Outcome
-from ingest.readers.base import Options, RefusedError, Source
-from ingest.readers.decoding import decode
-from ingest.readers.formats import reader_for
+from ingest.readers.base import Options, Reading, RefusedError
 from ingest.storing import store
-from stations.catalogue import Statistic
 from stations.identity import find_stations
-from stations.models import Delivery, HeldStation, Problem, Variable
+from stations.models import Delivery, HeldStation, Problem, StationKey
 
 logger = logging.getLogger(__name__)
-_LONGEST_QUOTE = 1000
+_LONGEST_QUOTE, _LONGEST_FORMAT = 1000, 40
+_RECEIVING = 0x52454356  # Advisory locks, one for each content.
+_LINE = attrgetter("line")
 _ACCOUNT = ("counts", "state", "error", "processed_at", "format", "notices", "assumed")
 _STAMP = re.compile(r"\d{12,}")  # In a file's name, it can say which month the file is of.
 
 
 @transaction.atomic
 def receive(
-    content: bytes, name: str, options: Options, sender: str, user: User | None = None
+    content: bytes,
+    name: str,
+    options: Options,
+    sender: str,
+    user: User | None = None,
+    key: StationKey | None = None,
+    *,
+    by_hand: bool = False,
 ) -> Delivery:
-    """Keep the bytes. The same bytes, sent the same way again, are the same delivery."""
+    """Keep the bytes. The same bytes, sent the same way again, are the same delivery.
+
+    A machine that sends again must not undo a withdrawal, or a change of options. A person may.
+    """
     name = name.encode(errors="replace").decode().replace("\0", "")[-255:]
-    same = {
-        "sha256": hashlib.sha256(content).hexdigest(),
-        "options": {key: value for key, value in asdict(options).items() if value},
-        "user": user,
-    }
-    for earlier in Delivery.objects.filter(**same).order_by("pk"):
+    digest = hashlib.sha256(content).hexdigest()
+    same = {"sha256": digest, "user": user, "key": key}
+    given = stated(options)
+    with connection.cursor() as cursor:  # Two copies that arrive together are one delivery too.
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, hashtext(%s))", [_RECEIVING, digest])
+    twins = Delivery.objects.filter(**same).order_by("-pk")
+    if by_hand:
+        twins = twins.filter(options=given).exclude(state=Delivery.State.WITHDRAWN)
+    else:
+        twins = twins.filter(Q(options=given) | Q(changes__options_before=given))
+    for earlier in twins:
         if _STAMP.findall(earlier.name) == _STAMP.findall(name):
             return earlier
-    delivery = Delivery.objects.create(size=len(content), name=name, sender=sender, **same)
+    delivery = Delivery.objects.create(
+        size=len(content), name=name, sender=sender[:200], options=given, **same
+    )
     delivery.write_content(content)
     return Delivery.objects.get(pk=delivery.pk)  # The first instance takes its content for empty.
 
@@ -47,6 +69,8 @@ def receive(
 def process(delivery: Delivery) -> Outcome:
     """Store all that can be read, or nothing. Doing it again changes no value."""
     delivery.refresh_from_db(from_queryset=Delivery.objects.select_for_update(no_key=True))
+    if delivery.state == Delivery.State.WITHDRAWN:
+        return Outcome(error=f"It was withdrawn, as delivery {delivery.pk}.")
     outcome = Outcome(assumed=dict(delivery.assumed))
     try:
         with transaction.atomic():
@@ -67,25 +91,11 @@ def process(delivery: Delivery) -> Outcome:
 
 
 def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
-    options = Options(**delivery.options)
-    units = dict(Variable.objects.values_list("code", "unit"))
-    spanning = Variable.objects.exclude(statistic__in=(Statistic.INSTANT, Statistic.CODE))
-    source = Source(
-        delivery.name,
-        decode(delivery.read_content()),
-        delivery.received_at,
-        options,
-        units,
-        frozenset(spanning.values_list("code", flat=True)),
-    )
-    reader = reader_for(source)
-    outcome.format = reader.NAME
-    reading = reader.read(source)
-    outcome.format = reading.format or reader.NAME
-    outcome.scheme, outcome.nil_reports = reading.scheme, reading.nil_reports
-    outcome.problems, outcome.notices = list(reading.problems), list(reading.notices)
-    store(reading, delivery, options, outcome)
-    outcome.problems.sort(key=lambda problem: problem.line)
+    contents = Contents.of(delivery)
+    for batch in batches(_accounted_for(contents.readings(), outcome)):
+        store(batch, delivery, contents.blank.options, outcome)
+    outcome.problems = [contents.located(each) for each in sorted(outcome.problems, key=_LINE)]
+    outcome.notices = list(dict.fromkeys(outcome.notices))
     if not outcome.fates.total() and not outcome.nil_reports:
         raise RefusedError(
             "No line of the file could be read. Mend the lines listed, then send it again."
@@ -93,11 +103,26 @@ def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
             else "The file has a header but no data. Check that it was saved or exported in full."
         )
     twins = Delivery.objects.filter(sha256=delivery.sha256).exclude(options=delivery.options)
-    if twin := twins.filter(coverage__isnull=False).first():
+    if twin := twins.filter(coverage__isnull=False, key=delivery.key).first():
         outcome.notices.append(
             f"The same bytes came before with other options, as delivery {twin.pk}. "
-            "What was stored from it is still there."
+            f"What was stored from it is still there: aforo withdraw {twin.pk} takes it out."
         )
+
+
+def _accounted_for(readings: Iterator[Reading], outcome: Outcome) -> Iterator[Reading]:
+    formats, kinds = dict[str, None](), set[str]()
+    for reading in readings:
+        if reading.format:
+            formats[reading.format] = None
+            forecasts_or_values = "forecasts" if len(reading.forecasts) else "values"
+            kinds.add("stations" if reading.stations else forecasts_or_values)
+        outcome.format = shorten(", ".join(formats), _LONGEST_FORMAT, placeholder="…")
+        outcome.kind = " and ".join(sorted(kinds))
+        outcome.nil_reports += reading.nil_reports
+        outcome.problems += reading.problems
+        outcome.notices += reading.notices
+        yield reading
 
 
 def _record(delivery: Delivery, state: Delivery.State, outcome: Outcome) -> None:
@@ -117,17 +142,18 @@ def _record(delivery: Delivery, state: Delivery.State, outcome: Outcome) -> None
     problems = (
         Problem(
             delivery=delivery,
+            file=file,
             line=line,
             reason=reason[:_LONGEST_QUOTE],
             text=text[:_LONGEST_QUOTE],
             rejected=rejected,
         )
-        for line, reason, text, rejected in outcome.problems
+        for line, reason, text, rejected, file in outcome.problems
     )
     Problem.objects.bulk_create(problems, batch_size=5000)
     HeldStation.objects.bulk_create(
-        HeldStation(delivery=delivery, scheme=outcome.scheme, identifier=identifier, values=count)
-        for identifier, count in outcome.held.items()
+        HeldStation(delivery=delivery, scheme=scheme, identifier=identifier, values=count)
+        for (scheme, identifier), count in outcome.held.items()
     )
 
 

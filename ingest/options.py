@@ -1,9 +1,10 @@
 """Checking what a sender says about a file."""
 
 import re
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 
 from ingest.readers.base import Options, RefusedError
+from ingest.saved_mappings import mapping_text
 from stations.periods import normal_period
 from stations.zones import zone_name
 
@@ -11,8 +12,14 @@ OPTION_NAMES = tuple(field.name for field in fields(Options))
 CHOICES = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}
 
 
+def stated(options: Options) -> dict[str, str]:
+    return {name: value for name, value in asdict(options).items() if value}
+
+
 def options_from(**given: str) -> Options:
     options = Options(**{name: value.strip() for name, value in given.items()})
+    if options.mapping:
+        options = replace(options, mapping=mapping_text(options.mapping))
     if options.month and not re.fullmatch(
         r"(19|20|21)\d\d-(0[1-9]|1[0-2])", options.month, re.ASCII
     ):

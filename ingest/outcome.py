@@ -23,8 +23,7 @@ class Outcome:
     fates: Counter[str] = field(default_factory=Counter)
     flags: Counter[int] = field(default_factory=Counter)  # of the new values
     nil_reports: int = 0
-    scheme: str = ""
-    held: dict[str, int] = field(default_factory=dict)  # identifier: its values
+    held: Counter[tuple[str, str]] = field(default_factory=Counter)  # by (scheme, identifier)
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     error: str = ""  # why it was refused, or failed
@@ -35,6 +34,6 @@ class Outcome:
         return self.assumed.setdefault(question, answer)
 
     def counts(self) -> dict[str, int]:
-        rejected = len({problem.line for problem in self.problems if problem.rejected})
+        rejected = len({(each.file, each.line) for each in self.problems if each.rejected})
         fates = {fate: self.fates[fate] for fate in FATES}
         return fates | {"rejected_lines": rejected, "nil_reports": self.nil_reports}

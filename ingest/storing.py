@@ -8,9 +8,9 @@ import pandas as pd
 from forecasting.storing import store_forecasts
 from ingest import clocks
 from ingest.corrections import notice_levels_left
-from ingest.new_stations import match_or_create, store_stations
+from ingest.describing import describe_stations
 from ingest.outcome import Outcome
-from ingest.readers.base import Clock, Options, Reading
+from ingest.readers.base import Clock, Options, Problem, Reading, RefusedError
 from ingest.series import with_series
 from qc import findings
 from qc.ascents import ascent_batches, check_ascents
@@ -29,34 +29,47 @@ _FUTURE = 2 * DAY  # Today's date ends up to this much after a file can arrive.
 
 
 def store(reading: Reading, delivery: Delivery, options: Options, outcome: Outcome) -> None:
-    if reading.stations:
-        outcome.kind = "stations"
-        store_stations(reading.stations, options, outcome)
-    if reading.described and len(reading.soundings):
-        match_or_create(reading.described, reading.scheme, options, outcome)
-    tables = (reading.observations, reading.soundings, reading.forecasts)
-    found = _known_stations([rows for rows in tables if len(rows)], outcome)
+    if reading.stations and delivery.key:
+        raise RefusedError("A station's key cannot create or describe stations.")
+    if (rows_of_stations := reading.stations or reading.described) and not delivery.key:
+        is_list = bool(reading.stations)
+        describe_stations(
+            rows_of_stations, reading.scheme, delivery, options, outcome, is_list=is_list
+        )
+    found = _known_stations(reading, delivery, outcome)
     stations = {station.pk: station for station in found.values()}
     values.lock_stations(stations)
+    zone = options.timezone or reading.zone
     if len(reading.observations):
         rows = _at_stations(reading.observations, found)
-        _store_observations(rows, stations, delivery, options, outcome)
+        _store_observations(rows, stations, delivery, zone, outcome)
     if len(reading.soundings):
         _store_soundings(_at_stations(reading.soundings, found), stations, delivery, outcome)
     if len(reading.forecasts):
-        outcome.kind = "forecasts"
         rows = _at_stations(reading.forecasts, found)
-        _store_forecasts(rows, stations, delivery, options, outcome)
+        _store_forecasts(rows, stations, delivery, zone, outcome)
 
 
-def _known_stations(tables: list[pd.DataFrame], outcome: Outcome) -> dict[str, Station]:
+def _known_stations(reading: Reading, delivery: Delivery, outcome: Outcome) -> dict[str, Station]:
     """Hold the rest: the delivery is read again once their stations exist."""
+    tables = [t for t in (reading.observations, reading.soundings, reading.forecasts) if len(t)]
     sizes: Counter[str] = Counter()
     for rows in tables:
         sizes.update({str(name): size for name, size in rows["station"].value_counts().items()})
-    found = find_stations(outcome.scheme, sizes)
-    outcome.held = {name: size for name, size in sizes.items() if name not in found}
-    outcome.fates["held"] += sum(outcome.held.values())
+    found = find_stations(reading.scheme, sizes)
+    if delivery.key:
+        allowed = set(delivery.key.stations.values_list("pk", flat=True))
+        found = {name: station for name, station in found.items() if station.pk in allowed}
+        for rows in tables:  # The same words whether or not the station exists.
+            others = rows.loc[~rows["station"].isin(list(found)), ["line", "station"]]
+            outcome.problems += [
+                Problem(line, f"The key is not for station {name}.")
+                for line, name in others.drop_duplicates().itertuples(index=False)
+            ]
+        return found
+    held = {(reading.scheme, name): size for name, size in sizes.items() if name not in found}
+    outcome.held.update(held)
+    outcome.fates["held"] += sum(held.values())
     return found
 
 
@@ -70,11 +83,11 @@ def _store_observations(
     rows: pd.DataFrame,
     stations: dict[int, Station],
     delivery: Delivery,
-    options: Options,
+    zone: str,
     outcome: Outcome,
 ) -> None:
     is_local = (rows["clock"] == Clock.LOCAL).to_numpy()
-    rows = clocks.local_to_utc(rows, "time", is_local, stations, options.timezone, outcome)
+    rows = clocks.local_to_utc(rows, "time", is_local, stations, zone, outcome)
     if rows.empty:
         return
     rows, series = with_series(rows, stations)
@@ -169,12 +182,12 @@ def _store_forecasts(
     rows: pd.DataFrame,
     stations: dict[int, Station],
     delivery: Delivery,
-    options: Options,
+    zone: str,
     outcome: Outcome,
 ) -> None:
     for name in ("issued", "valid"):
         is_local = (rows[f"{name}_clock"] == Clock.LOCAL).to_numpy()
-        rows = clocks.local_to_utc(rows, name, is_local, stations, options.timezone, outcome)
+        rows = clocks.local_to_utc(rows, name, is_local, stations, zone, outcome)
     is_date = (rows["valid_clock"] == Clock.DATE).to_numpy()
     days = [
         clocks.assumed_day(stations[pk], variable, outcome)

@@ -28,7 +28,7 @@ def in_words(name: str, outcome: Outcome) -> Iterator[str]:
         yield f"{name} ({outcome.format}), {outcome.kind}: {fates_in_words(outcome.counts())}."
     if outcome.flags:
         yield f"  Flags of the new values: {flag_counts(outcome.flags)}."
-    if held := sorted(outcome.held):
+    if held := sorted(identifier for _, identifier in outcome.held):
         more = f" and {len(held) - _STATIONS_NAMED} more" if len(held) > _STATIONS_NAMED else ""
         yield (
             f"  Unknown stations: {', '.join(held[:_STATIONS_NAMED])}{more}. "
@@ -40,14 +40,15 @@ def in_words(name: str, outcome: Outcome) -> Iterator[str]:
 
 def _problems_in_words(problems: list[Problem]) -> Iterator[str]:
     """Each reason once. Lines that were lost come before lines that were only mended."""
-    lines: dict[tuple[bool, str], list[int]] = {}
+    lines: dict[tuple[bool, str, str], list[int]] = {}
     for problem in sorted(problems, key=lambda problem: not problem.rejected):
-        lines.setdefault((problem.rejected, problem.reason), []).append(problem.line)
+        lines.setdefault((problem.rejected, problem.file, problem.reason), []).append(problem.line)
     told = 0
-    for (rejected, reason), numbers in islice(lines.items(), _REASONS_SHOWN):
+    for (rejected, file, reason), numbers in islice(lines.items(), _REASONS_SHOWN):
         named = numbers[:_LINES_NAMED]
         where = f"line{'s' if len(numbers) > 1 else ''} {', '.join(map(str, named))}"
         more = f" and {len(numbers) - len(named):,} more" if len(numbers) > len(named) else ""
+        where = f"{file}, {where}" if file else where
         yield f"  {where}{more}{', rejected' if rejected else ''}: {reason}"
         told += len(numbers)
     if told < len(problems):
@@ -66,8 +67,8 @@ def as_json(name: str, delivery_id: int | None, outcome: Outcome) -> dict[str, A
         "counts": outcome.counts(),
         "flags": {flag_name(flag): count for flag, count in sorted(outcome.flags.items())},
         "held_stations": [
-            {"scheme": outcome.scheme, "identifier": identifier, "values": count}
-            for identifier, count in sorted(outcome.held.items())
+            {"scheme": scheme, "identifier": identifier, "values": count}
+            for (scheme, identifier), count in sorted(outcome.held.items())
         ],
         "notices": outcome.notices,
         "problems": [problem._asdict() for problem in outcome.problems],

@@ -27,8 +27,11 @@ air_temperature | °C | instant | air_temperature | air temperature | temperatur
 air_temperature_max | °C | extreme | air_temperature | maximum temperature | temperatura máxima
 air_temperature_min | °C | extreme | air_temperature | minimum temperature | temperatura mínima
 dew_point | °C | instant | dew_point_temperature | dew point | punto de rocío
+dew_point_max | °C | extreme | dew_point_temperature | maximum dew point | punto de rocío máximo
+dew_point_min | °C | extreme | dew_point_temperature | minimum dew point | punto de rocío mínimo
 wet_bulb | °C | instant | wet_bulb_temperature | wet-bulb temperature | temperatura de bulbo húmedo
 soil_temperature | °C | instant | soil_temperature | soil temperature | temperatura del suelo
+water_temperature | °C | instant | | water temperature | temperatura del agua
 barometer_temperature | °C | instant | | barometer temperature | temperatura del barómetro
 sea_surface_temperature | °C | instant | sea_surface_temperature | sea surface temperature \
     | temperatura de la superficie del mar
@@ -54,11 +57,15 @@ wind_direction_code | | code | | wind direction code (dd) | clave de dirección 
 visibility | m | instant | visibility_in_air | visibility | visibilidad
 visibility_code | | code | | visibility code (VV) | clave de visibilidad (VV)
 precipitation | mm | total | lwe_thickness_of_precipitation_amount | precipitation | precipitación
+precipitation_counter | mm | instant | | running total of precipitation | contador de precipitación
 evaporation | mm | total | lwe_thickness_of_water_evaporation_amount | evaporation | evaporación
 snow_depth | cm | instant | surface_snow_thickness | snow depth | espesor de la nieve
+snowfall | cm | total | thickness_of_snowfall_amount | fresh snow | nieve reciente
 sunshine_duration | h | total | duration_of_sunshine | sunshine | brillo solar
 global_radiation | Wh/m² | total | integral_wrt_time_of_surface_downwelling_shortwave_flux_in_air \
     | global radiation | radiación global
+global_irradiance | W/m² | instant | surface_downwelling_shortwave_flux_in_air \
+    | global irradiance | irradiancia global
 visible_radiation | µmol/m²/s | instant | surface_downwelling_photosynthetic_photon_flux_in_air \
     | visible radiation | radiación visible
 uv_radiation | kJ/m² | total | | UV-A and UV-B radiation | radiación UV-A y UV-B
@@ -95,7 +102,14 @@ past_weather_auto | | code | | automatic past weather (Wa1) | tiempo pasado auto
 past_weather_auto_2 | | code | | automatic past weather (Wa2) | tiempo pasado automático (Wa2)
 ground_state | | code | | state of the ground (E) | estado del suelo (E)
 stage | m | instant | water_surface_height_above_reference_datum | stage | nivel
+stage_max | m | extreme | water_surface_height_above_reference_datum | maximum stage | nivel máximo
+stage_min | m | extreme | water_surface_height_above_reference_datum | minimum stage | nivel mínimo
 discharge | m³/s | instant | water_volume_transport_in_river_channel | discharge | caudal
+discharge_max | m³/s | extreme | water_volume_transport_in_river_channel | maximum discharge \
+    | caudal máximo
+discharge_min | m³/s | extreme | water_volume_transport_in_river_channel | minimum discharge \
+    | caudal mínimo
+battery_voltage | V | instant | | battery voltage | tensión de la batería
 """
 
 

@@ -1,10 +1,18 @@
 """Telling which station a file means."""
 
+import re
 from collections.abc import Iterable
 
 from django.db.models.functions import Upper
 
 from stations.models import Identifier, Station
+
+_MADE_FROM_WMO_NUMBER = re.compile(r"0-2000[01]-0-(\d{5})")  # 20001: its upper-air station
+
+
+def wmo_number_in(wigos_identifier: str) -> str:
+    found = _MADE_FROM_WMO_NUMBER.fullmatch(wigos_identifier)
+    return found[1] if found else ""
 
 
 def find_stations(scheme: str, identifiers: Iterable[str]) -> dict[str, Station]:
@@ -19,6 +27,12 @@ def find_stations(scheme: str, identifiers: Iterable[str]) -> dict[str, Station]
         by_code = by_code.filter(identifiers__isnull=True)
     spellings = wanted | {identifier.upper() for identifier in wanted}
     coded = {station.code.upper(): station for station in by_code.filter(upper__in=spellings)}
-    found = {name: coded[name.upper()] for name in wanted if name.upper() in coded}
+    found: dict[str, Station] = {
+        name: coded[name.upper()] for name in wanted if name.upper() in coded
+    }
+    if scheme == "wigos":
+        numbers = {name: wmo_number_in(name) for name in wanted}
+        numbered = find_stations("wmo", filter(None, numbers.values()))
+        found |= {name: numbered[number] for name, number in numbers.items() if number in numbered}
     aliases = Identifier.objects.filter(scheme=scheme, value__in=wanted)
     return found | {a.value: a.station for a in aliases.select_related("station__network")}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import pandas as pd
+from django.db import connection
 from django.db.models import Max
 from numpy.typing import ArrayLike
 
@@ -36,7 +37,9 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
 
     The rows' stations must be locked.
     """
-    rows = rows.assign(delivery_id=delivery.pk, approval=0)[[*table.KEY, *table.REPORTED]]
+    usual = {"delivery_id": delivery.pk, "approval": 0}
+    rows = rows.assign(**{name: usual[name] for name in usual.keys() - set(rows.columns)})
+    rows = rows[[*table.KEY, *table.REPORTED]]
     spans = _spans(rows)
     stored = table.read(spans.index, spans["min"], spans["max"], [*table.REPORTED, *values.DECIDED])
     history = _already_set_aside(table, spans)
@@ -49,12 +52,17 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
 
 
 def cover(rows: pd.DataFrame, delivery: Delivery) -> None:
-    """Note the stretch of each series that the delivery reported. Give all its rows at once."""
-    Coverage.objects.bulk_create(
-        (Coverage(delivery=delivery, **stretch._asdict()) for stretch in values.stretches(rows)),
-        batch_size=5000,
-        ignore_conflicts=True,
-    )
+    """Note the stretch of each series that the delivery reported."""
+    spans = values.stretches(rows)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""INSERT INTO {Coverage._meta.db_table} AS old (delivery_id, series_id, first, last)
+                SELECT %s, * FROM unnest(%s::int4[], %s::timestamptz[], %s::timestamptz[])
+                ON CONFLICT (delivery_id, series_id) DO UPDATE
+                SET first = least(old.first, excluded.first),
+                    last = greatest(old.last, excluded.last)""",
+            [delivery.pk, *([span[column] for span in spans] for column in range(3))],
+        )
 
 
 def read_levels(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ HEADER = "station,time,variable,value\n"
 
 def send(content, name="file.csv", **options):
     data = content.encode() if isinstance(content, str) else content
-    return process(receive(data, name, options_from(**options), "tests"))
+    return process(receive(data, name, options_from(**options), "tests", by_hand=True))
 
 
 def add_stations(*codes):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
@@ -23,11 +23,12 @@ class Options:
     period: str = ""  # of totals, extremes and dates that give none
     date_order: str = ""  # "dmy" or "mdy", for dates such as 03/04/2024
     decimal_mark: str = ""  # "point" or "comma", for numbers such as 1.250
+    mapping: str = ""  # its text, so that a later edit of a saved one changes no delivery
 
 
 @dataclass(frozen=True)
 class Source:
-    """A decoded file. Its lines end in a line feed alone."""
+    """A decoded file. Its lines end in a line feed alone. BUFR has `binary`, and no text."""
 
     name: str
     text: str
@@ -35,15 +36,23 @@ class Source:
     options: Options = Options()
     units: Mapping[str, str] = field(default_factory=dict)  # of each known variable
     spanning: frozenset[str] = frozenset()  # the variables that are totals, means or extremes
+    binary: bytes = b""
+    senders_station: str = ""  # the only one that the sender's key is for
+
+    @property
+    def station(self) -> str:
+        """For a file that names none."""
+        return self.options.station or self.senders_station
 
 
 class Problem(NamedTuple):
-    """Something wrong with one line, counted from 1."""
+    """Something wrong with one line, counted from 1. In BUFR, a line is a message."""
 
     line: int
     reason: str
     text: str = ""
     rejected: bool = True  # False when the rest of the line was taken, or the line was mended
+    file: str = ""  # in a delivery of several; readers leave it empty
 
 
 class Clock(IntEnum):
@@ -68,10 +77,11 @@ class Value(NamedTuple):
     qualifiers: int = 0
     revision: int = 0  # of a marked correction: 1 for CCA, 2 for CCB
     clock: int = Clock.UTC
+    approval: int = 0  # the source's own level, such as IDEAM's 1200; 0 when it gives none
 
 
 def observation_table(values: Iterable[Value] = ()) -> pd.DataFrame:
-    whole_numbers = ("line", "time", "qualifiers", "revision", "clock")
+    whole_numbers = ("line", "time", "qualifiers", "revision", "clock", "approval")
     types: dict[str, Any] = {"value": "float64", **dict.fromkeys(whole_numbers, "int64")}
     return pd.DataFrame(list(values), columns=Value._fields).astype(types)
 
@@ -108,7 +118,7 @@ def sounding_table(values: Iterable[LevelValue] = ()) -> pd.DataFrame:
 
 class StationRow(NamedTuple):
     line: int
-    code: str
+    code: str  # its identifier in the reading's scheme
     name: str = ""
     latitude: float | None = None
     longitude: float | None = None
@@ -116,6 +126,11 @@ class StationRow(NamedTuple):
     timezone: str = ""
     network: str = ""
     wmo: str = ""
+    barometer_height: float | None = None
+    opened: date | None = None
+    closed: date | None = None
+    details: Mapping[str, str] = {}  # what else a catalogue says, such as its municipality
+    aliases: tuple[tuple[str, str], ...] = ()  # (scheme, identifier), besides the WMO number
 
 
 @dataclass
@@ -124,7 +139,8 @@ class Reading:
     issued_clock, valid, valid_clock, variable, period and value."""
 
     scheme: str = ""  # of the station identifiers, such as "wmo"; empty for Aforo's codes
-    stations: list[StationRow] = field(default_factory=list)
+    zone: str = ""  # of local times, where the format has one. The sender's comes first.
+    stations: list[StationRow] = field(default_factory=list)  # in a list or a catalogue
     described: list[StationRow] = field(default_factory=list)  # by the data's own headers
     observations: pd.DataFrame = field(default_factory=observation_table)
     soundings: pd.DataFrame = field(default_factory=sounding_table)
@@ -133,3 +149,11 @@ class Reading:
     notices: list[str] = field(default_factory=list)  # about the whole file
     nil_reports: int = 0
     format: str = ""  # where it says more than the reader's NAME
+
+
+class Reader(Protocol):
+    NAME: str
+
+    def recognises(self, source: Source) -> bool: ...
+
+    def read(self, source: Source) -> Reading: ...

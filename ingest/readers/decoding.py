@@ -1,40 +1,38 @@
 """From bytes, however they were saved, to text."""
 
 import codecs
-import gzip
-import io
 import re
-import zipfile
-import zlib
-from typing import IO
 
 from ingest.readers.base import RefusedError
 
-LARGEST_UNPACKED = 2 * 2**30
-_SEND_TEXT = "Send a CSV table or a text file of SYNOP, TEMP or IGRA."
-_SAVE_AS_CSV = "Save its table as CSV, or unpack it, and send that."
+_SEND_TEXT = "Send a CSV table, a workbook, coded reports or BUFR."
+_UNPACK = "Unpack it, or pack it as zip or gzip."
 _NOT_TEXT = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}": (
         f"This file is a picture, not data. {_SEND_TEXT}"
     ),
     rb"%PDF": f"This file is a PDF document. {_SEND_TEXT}",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": (
-        f"This file is a workbook or a zip archive of several files. {_SAVE_AS_CSV}"
+    rb"Rar!\x1a|7z\xbc\xaf|\xfd7zXZ|BZh[1-9]1AY": (
+        f"This file is a rar, 7z, xz or bzip2 archive. {_UNPACK}"
     ),
-    rb"GRIB|BUFR": f"This file is in GRIB or BUFR, which Aforo cannot read. {_SEND_TEXT}",
+    rb"GRIB": f"This file is in GRIB, which Aforo cannot read. {_SEND_TEXT}",
 }
+_BUFR = re.compile(rb"BUFR[^\x20-\x7e]..[\x02-\x04]", re.DOTALL)  # its length, then its edition
+_BEFORE_BUFR = 1024  # bytes of a bulletin's envelope
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NOT_A_FILE = re.compile(r"/$|^__MACOSX/")
 _CONTROL = re.compile(r"[\x00\x04-\x08\x0e-\x19\x1b]")  # Bulletins use \x01 to \x03 as frames.
 
 
+def is_bufr(content: bytes) -> bool:
+    return bool(_BUFR.search(content, 0, _BEFORE_BUFR))
+
+
 def decode(content: bytes) -> str:
-    content = _unpacked(content)
     for signature, complaint in _NOT_TEXT.items():
         if re.match(signature, content, re.DOTALL):
             raise RefusedError(complaint)
@@ -47,35 +45,6 @@ def decode(content: bytes) -> str:
     if not text or text.isspace():
         raise RefusedError("The file is empty. Check that it was saved or downloaded in full.")
     return text
-
-
-def _unpacked(content: bytes) -> bytes:
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            return _read_out(gzip.GzipFile(fileobj=io.BytesIO(content)))
-        if content.startswith(b"PK\x03\x04"):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-            files = [name for name in archive.namelist() if not _NOT_A_FILE.search(name)]
-            return _read_out(archive.open(files[0])) if len(files) == 1 else content
-    except (OSError, EOFError, ValueError, zlib.error, zipfile.BadZipFile) as error:
-        raise RefusedError(
-            "The gzip or zip file is damaged or cut short. Compress or download it again."
-        ) from error
-    except RuntimeError as error:
-        raise RefusedError(
-            "The zip file has a password or an unusual compression. Unpack it, and send that."
-        ) from error
-    return content
-
-
-def _read_out(packed: IO[bytes] | gzip.GzipFile) -> bytes:
-    unpacked = io.BytesIO()
-    with packed:
-        while block := packed.read(2**24):
-            unpacked.write(block)
-            if unpacked.tell() > LARGEST_UNPACKED:
-                raise RefusedError("The file unpacks to over 2 GB. Send it in parts.")
-    return unpacked.getvalue()
 
 
 def _as_text(content: bytes) -> str:

@@ -28,7 +28,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Reading:
     table = read_table(source)
-    table.require(_NEEDED if source.options.station else ("station", *_NEEDED), _LAYOUT)
+    table.require(_NEEDED if source.station else ("station", *_NEEDED), _LAYOUT)
     table.leave_out(("station", *_NEEDED, "period", "unit"))
 
     columns: dict[str, Any] = {"line": table.line, "station": measures.read_stations(table).text()}

@@ -1,21 +1,26 @@
 """Choosing the reader for a file."""
 
-from typing import Protocol
-
-from ingest.readers import coded_reports, forecasts_csv, igra, observations_csv, stations_csv
-from ingest.readers.base import Reading, RefusedError, Source
-
-
-class Reader(Protocol):
-    NAME: str
-
-    def recognises(self, source: Source) -> bool: ...
-
-    def read(self, source: Source) -> Reading: ...
-
+from ingest.readers import (
+    coded_reports,
+    forecasts_csv,
+    igra,
+    national,
+    observations_csv,
+    stations_csv,
+    wis,
+)
+from ingest.readers.base import Reader, RefusedError, Source
 
 # The first that recognises a file reads it.
-READERS: tuple[Reader, ...] = (forecasts_csv, observations_csv, stations_csv, igra, coded_reports)
+READERS: tuple[Reader, ...] = (
+    *wis.READERS,
+    *national.READERS,
+    forecasts_csv,
+    observations_csv,
+    stations_csv,
+    igra,
+    coded_reports,
+)
 
 
 def reader_for(source: Source) -> Reader:

@@ -31,7 +31,7 @@ def read(source: Source) -> Reading:
     table = read_table(source)
     wide = [name for name in table.header.names if name in source.units]
     is_long = not wide or ("variable" in table and "value" in table)
-    table.require([] if source.options.station else ["station"], _LAYOUT)
+    table.require([] if source.station else ["station"], _LAYOUT)
     table.require([] if "date" in table else ["time"], _LAYOUT)
     table.require(["variable", "value"] if is_long else [], _LAYOUT)
     units = {} if is_long else _units_of_columns(table, wide)
@@ -48,7 +48,7 @@ def read(source: Source) -> Reading:
     rows = pd.DataFrame(common)
     rows = _long(table, rows) if is_long else _wide(table, rows, units)
     rows = settle_spans(rows, table, "time", "clock")
-    observations = rows.assign(revision=0)[list(Value._fields)]
+    observations = rows.assign(revision=0, approval=0)[list(Value._fields)]
     return Reading(observations=observations, problems=table.problems, notices=table.notices)
 
 

@@ -27,7 +27,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Reading:
     table = read_table(source)
     table.require(["station", "latitude", "longitude"], _LAYOUT)
-    table.leave_out(("station", *StationRow._fields))
+    table.leave_out(("station", "name", *_RANGES, "timezone", "network", "wmo"))
 
     codes, names = read_codes(table, "station"), table.column("name")
     table.reject(

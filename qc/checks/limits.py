@@ -24,9 +24,10 @@ NIGHT_HOURS = (19, 5)
 RANGES: dict[tuple[str, ...], tuple[Range, Range]] = {
     ("air_temperature", "air_temperature_max", "air_temperature_min"): ((-15, 50), (-90, 57)),
     ("soil_temperature", "barometer_temperature"): ((-15, 50), (-90, 95)),
-    ("dew_point",): ((-20, 40), (-100, 40)),
+    ("dew_point", "dew_point_max", "dew_point_min"): ((-20, 40), (-100, 40)),
     ("wet_bulb",): ((-20, 50), (-90, 50)),
     ("sea_surface_temperature",): ((10, 35), (-3, 40)),
+    ("water_temperature",): (ANY, (-3, 100)),
     ("relative_humidity", "relative_humidity_max", "relative_humidity_min"): ((0, 100), (0, 100)),
     ("vapour_pressure",): ((0, 50), (0, 75)),
     ("sea_level_pressure", "altimeter_setting"): ((870, 1100), (860, 1100)),
@@ -41,6 +42,9 @@ RANGES: dict[tuple[str, ...], tuple[Range, Range]] = {
     ("wind_gust",): (ANY, (0, 114)),
     ("visibility",): ((0, 20_000), (0, inf)),
     ("snow_depth",): (ANY, (0, 1200)),
+    ("snowfall",): (ANY, (0, 1200)),
+    ("precipitation_counter",): (ANY, (-100, 10**7)),  # A weighing gauge drifts below its zero.
+    ("global_irradiance",): (ANY, (-50, 2500)),  # Clouds' edges add to the sun's beam.
     ("visible_radiation",): (ANY, (-50, 5000)),
     ("uv_irradiance",): ((0, 500), (-5, 500)),
     ("uvb_irradiance",): ((0, 0.5), (-0.5, 25)),
@@ -55,8 +59,10 @@ RANGES: dict[tuple[str, ...], tuple[Range, Range]] = {
     ("high_cloud_base",): ((6000, 18_000), (0, 25_000)),
     ("cloud_layer_base",): (ANY, (0, 25_000)),
     ("orographic_cloud_elevation",): ((0, 90), (0, 90)),
-    ("stage",): (ANY, (-500, 7000)),  # A reservoir's level is given above the sea.
-    ("discharge",): ((0, inf), (-20_000, 400_000)),  # A tide can reverse a river.
+    # A reservoir's level is given above the sea, and a tide can reverse a river.
+    ("stage", "stage_max", "stage_min"): (ANY, (-500, 7000)),
+    ("discharge", "discharge_max", "discharge_min"): ((0, inf), (-20_000, 400_000)),
+    ("battery_voltage",): (ANY, (0, 60)),
 }
 _RANGE_OF = {variable: ranges for names, ranges in RANGES.items() for variable in names}
 NO_NATIONAL_LIMIT_BY_DEFAULT = {"visibility"}

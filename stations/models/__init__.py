@@ -1,4 +1,12 @@
-from stations.models.deliveries import Coverage, Delivery, HeldStation, Problem
+from stations.models.deliveries import (
+    Coverage,
+    Delivery,
+    DeliveryChange,
+    Description,
+    HeldStation,
+    Problem,
+)
+from stations.models.keys import StationKey
 from stations.models.observations import Observation, Review, SetAsideValue
 from stations.models.series import Series, Variable
 from stations.models.soundings import Sounding, SoundingLevel
@@ -7,6 +15,8 @@ from stations.models.stations import Identifier, Network, Site, Station
 __all__ = [
     "Coverage",
     "Delivery",
+    "DeliveryChange",
+    "Description",
     "HeldStation",
     "Identifier",
     "Network",
@@ -19,5 +29,6 @@ __all__ = [
     "Sounding",
     "SoundingLevel",
     "Station",
+    "StationKey",
     "Variable",
 ]

@@ -9,7 +9,9 @@ from django.db import connection, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from stations.models.keys import StationKey
 from stations.models.series import Series
+from stations.models.stations import Station
 
 
 class DeliveryManager(models.Manager["Delivery"]):
@@ -26,6 +28,7 @@ class Delivery(models.Model):
         HELD = "held", _("held for unknown stations")
         REFUSED = "refused", _("refused")
         FAILED = "failed", _("failed")
+        WITHDRAWN = "withdrawn", _("withdrawn")
 
     id = models.AutoField(primary_key=True)  # Four bytes, in every observation.
     name = models.CharField(_("file"), max_length=255, blank=True)
@@ -36,6 +39,9 @@ class Delivery(models.Model):
     assumed = models.JSONField(_("zones and day ends that were assumed"), default=dict, blank=True)
     sender = models.CharField(_("sender"), max_length=200, blank=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True)
+    key = models.ForeignKey(
+        StationKey, models.PROTECT, null=True, blank=True, related_name="deliveries"
+    )
     received_at = models.DateTimeField(_("received"), default=timezone.now)
     state = models.CharField(
         _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
@@ -46,12 +52,16 @@ class Delivery(models.Model):
     counts = models.JSONField(_("counts"), default=dict, blank=True)
     notices = models.JSONField(_("notices"), default=list, blank=True)
     error = models.TextField(_("error"), blank=True)
+    # The runs of its forecasts, which have no Coverage.
+    first_issued = models.DateTimeField(null=True, blank=True)
+    last_issued = models.DateTimeField(null=True, blank=True)
 
     objects = DeliveryManager()
 
     class Meta:
         verbose_name_plural = _("deliveries")
         base_manager_name = "objects"
+        permissions = [("withdraw_delivery", "Can withdraw a delivery, or change how it is read")]
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.name}".strip()
@@ -79,13 +89,14 @@ def _binary_cursor() -> Iterator[psycopg.Cursor]:
 
 class Problem(models.Model):
     delivery = models.ForeignKey(Delivery, models.CASCADE, related_name="problems")
+    file = models.TextField(_("file"), blank=True, db_default="")  # In a delivery of several.
     line = models.PositiveIntegerField(_("line"))
     reason = models.TextField(_("reason"))
     text = models.TextField(_("text"), blank=True)
     rejected = models.BooleanField(_("rejected"))
 
     class Meta:
-        ordering = ["delivery_id", "line", "id"]
+        ordering = ["delivery_id", "file", "line", "id"]
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.reason}"
@@ -124,3 +135,46 @@ class Coverage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.first} to {self.last}"
+
+
+class Description(models.Model):
+    """A delivery described a station: what it did to it, so that a withdrawal can undo that."""
+
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="descriptions")
+    station = models.ForeignKey(Station, models.CASCADE, related_name="descriptions")
+    created = models.BooleanField(default=False)
+    filled = models.JSONField(default=dict)  # fact: the value that it gave where there was none
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["delivery", "station"], name="one_description_per_station"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.station} in {self.delivery}"
+
+
+class DeliveryChange(models.Model):
+    """Someone withdrew a delivery or had it read another way. A log that cannot be changed."""
+
+    class Action(models.TextChoices):
+        WITHDRAW = "withdraw", _("withdrawn")
+        REREAD = "reread", _("read again")
+
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="changes")
+    action = models.CharField(_("change"), max_length=10, choices=Action)
+    options_before = models.JSONField(_("options before"), default=dict)
+    counts = models.JSONField(_("counts"), default=dict)
+    reason = models.TextField(_("reason"), blank=True)
+    made_by = models.CharField(_("by"), max_length=200)
+    made_at = models.DateTimeField(_("when"), default=timezone.now)
+
+    class Meta:
+        verbose_name = _("change")
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.delivery} {self.get_action_display()}"

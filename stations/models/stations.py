@@ -57,6 +57,9 @@ class Station(models.Model):
     network = models.ForeignKey(
         Network, models.PROTECT, null=True, blank=True, related_name="stations"
     )
+    opened = models.DateField(_("opened"), null=True, blank=True)
+    closed = models.DateField(_("closed"), null=True, blank=True)
+    details = models.JSONField(_("from its catalogue"), default=dict, blank=True)
 
     class Meta:
         ordering = ["code"]
@@ -88,7 +91,11 @@ class Identifier(models.Model):
     """A station's name in some outside scheme. Equal values in two schemes are unrelated."""
 
     station = models.ForeignKey(Station, models.CASCADE, related_name="identifiers")
-    scheme = models.SlugField(_("scheme"), max_length=32, help_text=_("wmo for SYNOP reports."))
+    scheme = models.SlugField(
+        _("scheme"),
+        max_length=32,
+        help_text=_("wmo for SYNOP reports; or wigos, ideam, conagua, inmet, ghcn, igra."),
+    )
     value = models.CharField(_("value"), max_length=64)
 
     class Meta:

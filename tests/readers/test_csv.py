@@ -2,35 +2,18 @@
 
 import gzip
 import random
-from datetime import UTC, datetime
 
 import pandas as pd
 import pytest
 
-from ingest.readers.base import Clock, Options, RefusedError, Source
-from ingest.readers.decoding import decode
-from ingest.readers.formats import reader_for
-from stations.catalogue import VARIABLES
+from ingest.readers.base import Clock, RefusedError
 from stations.flags import Qualifier
+from tests.readers.reading import read
 
-UNITS = {code: entry.unit for code, entry in VARIABLES.items()}
 HEADER = "station,time,variable,value\n"
 CLEAN = (
     HEADER + "Ñ1,2024-03-21T06:00:00Z,air_temperature,-1.5\nÑ1,2024-03-22T00:00:00Z,dew_point,\n"
 )
-
-
-def read(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    source = Source(
-        "file",
-        decode(data),
-        datetime.now(UTC),
-        Options(**options),
-        UNITS,
-        frozenset(["precipitation"]),
-    )
-    return reader_for(source).read(source)
 
 
 def one(value="1", time="2024-03-21T06:00Z", variable="stage", **options):

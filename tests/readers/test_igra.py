@@ -4,21 +4,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from ingest.readers.base import RefusedError, Source, StationRow
-from ingest.readers.decoding import decode
-from ingest.readers.formats import reader_for
+from ingest.readers.base import RefusedError, StationRow
 from stations.flags import LevelRole, Qualifier
 from tests.readers.ascents import LEVELS, igra, igra_level
+from tests.readers.reading import read
 from tests.realdata import DATA, needs_real_data
 
 NOON = datetime(2024, 3, 1, 12, tzinfo=UTC).timestamp()
 NEXT = igra(when="2024 03 02 00 2330")
-
-
-def read(content):
-    text = decode(content.encode() if isinstance(content, str) else content)
-    source = Source("data.txt", text, datetime.now(UTC))
-    return reader_for(source).read(source)
 
 
 def test_values_are_in_the_catalogues_units():

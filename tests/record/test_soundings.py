@@ -109,7 +109,7 @@ def test_the_summary_counts_each_value_once_and_a_repeat_changes_nothing(station
 
 def test_a_mixed_file_is_held_whole_then_stored_in_series_apart():
     outcome = temp("AAXX 01121 80001 11460 30905 10255 20230=", A)
-    assert outcome.held == {"80001": outcome.fates.total()}
+    assert outcome.held == {("wmo", "80001"): outcome.fates.total()}
     add_stations("80001")
     assert process(*releasable()).fates["new"] == outcome.fates["held"]
     assert (observation(12, "80001").value, level(995).value) == (25.5, 26.0)
@@ -117,7 +117,7 @@ def test_a_mixed_file_is_held_whole_then_stored_in_series_apart():
 
 
 def test_igra_creates_its_station_and_temp_then_finds_it():
-    assert "was created" in send(igra()).notices[1]
+    assert "created from the file" in send(igra()).notices[1]
     temp(C)
     (row,) = export("stations").itertuples()
     assert (row.station, row.latitude, row.longitude, row.wmo) == ("COM00080001", 4.5, -74, 80001)
@@ -125,7 +125,7 @@ def test_igra_creates_its_station_and_temp_then_finds_it():
 
 
 def test_igra_finds_the_station_of_its_wmo_number_and_does_not_move_it(station):
-    assert not send(igra(latitude=45300)).problems
+    assert "keeps its latitude 4.5, not 4.53" in send(igra(latitude=45300)).problems[0].reason
     temp(C)
     assert (Station.objects.get().latest_site.latitude, level(995.2).value) == (4.5, 26.0)
     assert level(70).value == -73.1

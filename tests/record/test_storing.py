@@ -127,7 +127,7 @@ def test_nils_are_counted_and_a_garbled_report_costs_only_itself():
 def test_data_for_an_unknown_station_follows_its_station(tmp_path):
     outcome = send(hourly([12.5], "NEW") + f"A,{stamp(0)},air_temperature,14\n")
     held = Delivery.objects.latest("pk")
-    assert (outcome.held, held.state, releasable()) == ({"NEW": 1}, "held", [])
+    assert (outcome.held, held.state, releasable()) == ({("", "NEW"): 1}, "held", [])
     (tmp_path / "s.csv").write_text(STATION_HEADER + "NEW,New,5,-73,100,UTC\n")
     command("ingest", tmp_path / "s.csv")
     held.refresh_from_db()
@@ -147,7 +147,7 @@ def test_a_code_stops_matching_other_schemes_once_it_has_an_alias():
     Identifier.objects.create(
         station=Station.objects.get(code="80901"), scheme="conagua", value="80901"
     )
-    assert list(send(synop(150), month="2024-03").held) == ["80901"]
+    assert list(send(synop(150), month="2024-03").held) == [("wmo", "80901")]
     Identifier.objects.create(station=Station.objects.get(code="B"), scheme="wmo", value="80901")
     process(releasable()[0])
     assert observation(station="B").value == 15

@@ -14,6 +14,7 @@ from ingest.deliveries import process, receive, releasable
 from ingest.options import CHOICES, OPTION_NAMES, options_from
 from ingest.outcome import Outcome
 from ingest.readers.base import Options, RefusedError
+from ingest.readers.decoding import decode
 from ingest.summary import as_json, in_words
 from stations.commands import AforoCommand
 
@@ -53,6 +54,7 @@ class Command(AforoCommand):
             help="for numbers such as 1.250",
         )
         add("--period", default="", help="of totals, extremes and dates that give none, as in 1h")
+        add("--mapping", default="", metavar="FILE", help="a mapping's file, or a saved one's name")
         add("--held", action="store_true", help="store data held for stations that now exist")
         add("--dry-run", action="store_true", help="say what would happen, and store nothing")
         add("--json", action="store_true", help="print one line of JSON for each file")
@@ -61,6 +63,8 @@ class Command(AforoCommand):
         if not options["files"] and not options["held"]:
             raise CommandError("Name at least one file, as in: aforo ingest stations.csv")
         try:
+            if options["mapping"] and Path(options["mapping"]).is_file():
+                options["mapping"] = decode(Path(options["mapping"]).read_bytes())
             given = options_from(**{name: options[name] for name in OPTION_NAMES})
         except RefusedError as error:
             raise CommandError(error) from error
@@ -85,7 +89,7 @@ class Command(AforoCommand):
     def _results(self, files: list[Path], options: Options, held: bool) -> Iterator[Result]:
         for path in files:
             result = _ingest(path, options)
-            held |= result[2].kind == "stations"
+            held |= not result[2].error  # Any file may have created stations.
             yield result
         ready = releasable() if held else []
         for delivery in ready:
@@ -103,7 +107,7 @@ def _ingest(path: Path, options: Options) -> Result:
         return str(path), None, Outcome(error="The file is over 500 MB. Compress it with gzip.")
     # One transaction, so that Ctrl-C leaves no delivery for a worker to take up.
     with Console(stderr=True).status(f"Reading and checking {path.name}"), transaction.atomic():
-        delivery = receive(content, path.name, options, _sender())
+        delivery = receive(content, path.name, options, _sender(), by_hand=True)
         return str(path), delivery.pk, process(delivery)
 
 

@@ -33,10 +33,9 @@ def read_codes(table: Table, name: str, otherwise: str = "", optional: bool = Fa
 
 
 def read_stations(table: Table) -> Column:
-    named = table.source.options.station
-    if named and "station" in table:
+    if table.source.options.station and "station" in table:
         table.notices.append("The file names its own stations, so --station was not used.")
-    return read_codes(table, "station", named)
+    return read_codes(table, "station", table.source.station)
 
 
 def read_variables(table: Table) -> Column:
