@@ -1,0 +1,3 @@
+from ingest.admin import deliveries
+
+__all__ = ["deliveries"]
