@@ -111,9 +111,12 @@ class Table:
         return self.source.text.split("\n")
 
 
-def read_table(source: Source) -> Table:
-    """For a source that a table's reader has recognised, and which therefore has a header."""
-    header = find_header(source.text, source.units)
+def read_table(source: Source, header: Header | None = None) -> Table:
+    """The rows below line `header.line`, which is 0 for a table with no header row.
+
+    Without `header`, a table's reader must have recognised the source, so that one is found.
+    """
+    header = header or find_header(source.text, source.units)
     assert header is not None
     if twice := [name for name, count in Counter(header.names).items() if name and count > 1]:
         raise RefusedError(
