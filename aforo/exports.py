@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from django.db import connection, transaction
 from django.db.models import Prefetch, QuerySet
 from django.db.models.functions import Collate
 
@@ -17,8 +18,10 @@ from stations.commands import Selection
 from stations.flags import qualifier_names, role_names
 from stations.models import Identifier, Review, Series, Station
 from stations.periods import dates_of
+from stations.pieces import in_pieces
+from stations.spreadsheets import csv_text
 
-_ROWS_AT_ONCE, _SERIES_AT_ONCE, _ASCENTS_AT_ONCE = 50_000, 25, 500
+_ROWS_AT_ONCE, _ASCENTS_AT_ONCE = 50_000, 500
 _TIMES = ("time", "issued", "valid", "made_at")
 _SERIES = {"station": "series__station__code", "variable": "series__variable_id"}
 _PERIOD_AND_SENSOR = {"period": "series__period", "sensor": "series__sensor"}
@@ -29,15 +32,17 @@ class Export(NamedTuple):
     tables: Callable[[Selection], Iterator[pd.DataFrame]]
 
 
-def write_csv(what: str, selection: Selection, file: TextIO) -> int:
-    export, count = EXPORTS[what], 0
-    file.write(export.columns + "\n")
-    for table in export.tables(selection):
-        table = table[export.columns.split(",")]
-        times = {name: _iso(table[name]) for name in _TIMES if name in table}
-        file.write(table.assign(**times).to_csv(header=False, index=False, lineterminator="\n"))
-        count += len(table)
-    return count
+def csv_chunks(what: str, selection: Selection) -> Iterator[str]:
+    """The header, then some whole lines at a time. Exhaust or close it: it holds a transaction."""
+    export, is_outermost = EXPORTS[what], not connection.in_atomic_block
+    yield export.columns + "\n"
+    with transaction.atomic(), connection.cursor() as cursor:
+        if is_outermost:  # A delivery stored meanwhile is in the export whole, or not at all.
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        for table in export.tables(selection):
+            if len(table):
+                table = table[export.columns.split(",")]
+                yield csv_text(table.assign(**{n: _iso(table[n]) for n in _TIMES if n in table}))
 
 
 def _iso(times: pd.Series) -> np.ndarray:
@@ -77,13 +82,13 @@ def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
 
 
 def _observations(selection: Selection) -> Iterator[pd.DataFrame]:
-    order = _by_text("station__code", "variable_id", "period", "sensor")
-    chosen = list(selection.series().select_related("station").order_by(*order))
-    for start in range(0, len(chosen), _SERIES_AT_ONCE):
-        batch = chosen[start : start + _SERIES_AT_ONCE]
-        rows = values.read([series.pk for series in batch], selection.first, selection.last)
-        if len(rows):
+    for batch, rows in in_pieces(selection):
+        if len(rows := _flagged(rows, selection)):
             yield _described(rows, batch)
+
+
+def _flagged(rows: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    return rows if selection.flags is None else rows[rows["flag"].isin(selection.flags)]
 
 
 def _described(rows: pd.DataFrame, batch: list[Series]) -> pd.DataFrame:
@@ -110,6 +115,7 @@ def _as_checked(rows: pd.DataFrame) -> pd.DataFrame:
         reported=rows["value"],
         qualifiers=_named(values.current_qualifiers(rows), qualifier_names),
         isolated=rows["isolated"].astype(int),
+        approval=rows["approval"].astype("Int64").where(rows["approval"] != 0),
     )
 
 
@@ -119,7 +125,7 @@ def _named(bits: pd.Series, names: Callable[[int], str]) -> pd.Series:
 
 def _of_values(model: Any, selection: Selection, *then: Any) -> QuerySet[Any]:
     rows = model.objects.filter(
-        **selection.conditions("series__station", "series__variable", "time")
+        **selection.conditions("series__station", "series__variable", "time", "series", "flag")
     )
     station, *rest = _by_text(*(_SERIES | _PERIOD_AND_SENSOR).values())
     return rows.order_by(station, "time", *rest, "-pressure", *then)
@@ -152,7 +158,7 @@ def _soundings(selection: Selection) -> Iterator[pd.DataFrame]:
         times = sorted(map(bulk.to_seconds, launches.values_list("time", flat=True)))
         for start in range(0, len(times), _ASCENTS_AT_ONCE):
             span = times[start : start + _ASCENTS_AT_ONCE]
-            rows = ascents.read(list(variables), span[0], span[-1])
+            rows = _flagged(ascents.read(list(variables), span[0], span[-1]), selection)
             rows = rows.assign(station=station.code, variable=rows["series_id"].map(variables))
             rows = rows.sort_values(["time", "pressure", "variable"], ascending=[True, False, True])
             yield _as_checked(rows).assign(roles=_named(rows["roles"], role_names))
@@ -162,7 +168,7 @@ EXPORTS = {
     "stations": Export("station,name,latitude,longitude,elevation,timezone,network,wmo", _stations),
     "observations": Export(
         "station,time,date,variable,period,sensor,value,reported,qc1,qc2,qc3,flag,"
-        "qualifiers,isolated",
+        "qualifiers,isolated,approval",
         _observations,
     ),
     "findings": Export(

@@ -9,6 +9,7 @@ import pandas as pd
 from qc.concluding import Tally
 from stations import ascents
 from stations.models import Series
+from stations.spreadsheets import csv_text
 
 _KEY = list(ascents.KEY)
 _OWN = ["value", "flag", "new_flag", "rules"]
@@ -41,4 +42,4 @@ def write_changes(tally: Tally, file: TextIO) -> None:
     rows = rows.merge(names.astype({"series_id": "int64"}))
     times = np.datetime_as_string(rows["time"].to_numpy().astype("datetime64[s]"), timezone="UTC")
     rows = rows.assign(time=times)[_COLUMNS].sort_values(_COLUMNS[:6])
-    file.write(rows.to_csv(index=False, lineterminator="\n"))
+    file.write(csv_text(rows, header=True))

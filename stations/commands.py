@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from stations import bulk, values
 from stations.identity import find_stations
-from stations.models import Series, Variable
+from stations.models import Series, Station, Variable
 
 _DJANGO_OPTIONS = {
     "version",
@@ -57,24 +57,34 @@ class Selection:
     variables: list[str] | None = None
     first: int = values.EARLIEST
     last: int = values.LATEST
+    flags: list[int] | None = None  # of observations, soundings, findings and reviews
+    series_ids: list[int] | None = None
+    step: str = ""  # of aggregates: "1h", "24h" or "1mo"
+    # Bounds given as dates. Aggregates take them as the station's own days, not as UTC's.
+    first_is_date: bool = False
+    last_is_date: bool = False
 
-    def conditions(self, station: str, variable: str = "", time: str = "") -> dict[str, Any]:
+    def conditions(
+        self, station: str, variable: str = "", time: str = "", series: str = "", flag: str = ""
+    ) -> dict[str, Any]:
         """Filters for a model whose fields have these names."""
         conditions = {
             f"{station}__in": self.station_ids,
             f"{variable}__in": self.variables,
+            f"{series}__in": self.series_ids,
+            f"{flag}__in": self.flags,
             f"{time}__range": (bulk.to_datetime(self.first), bulk.to_datetime(self.last)),
         }
         return {k: v for k, v in conditions.items() if v is not None and not k.startswith("__")}
 
     def series(self) -> QuerySet[Series]:
-        return Series.objects.filter(**self.conditions("station", "variable"))
+        return Series.objects.filter(**self.conditions("station", "variable", series="pk"))
 
 
 def add_selection_arguments(parser: CommandParser) -> None:
-    for name in ("station", "variable"):
+    for name, which in (("station", "station, also as in wmo:80222"), ("variable", "variable")):
         parser.add_argument(
-            f"--{name}", action="append", metavar="CODE", help=f"only this {name}; repeatable"
+            f"--{name}", action="append", metavar="CODE", help=f"only this {which}; repeatable"
         )
     parser.add_argument("--from", metavar="TIME", help="a date or time; UTC unless it says")
     parser.add_argument("--to", metavar="TIME", help="the same; a date includes its whole day")
@@ -83,7 +93,7 @@ def add_selection_arguments(parser: CommandParser) -> None:
 def selection_from(options: dict[str, Any]) -> Selection:
     station_ids = None
     if options["station"]:
-        found = find_stations("", options["station"])
+        found = stations_named(options["station"])
         _require_known("station", options["station"], found, "aforo export stations lists them")
         station_ids = [station.pk for station in found.values()]
     if options["variable"]:
@@ -93,7 +103,28 @@ def selection_from(options: dict[str, Any]) -> Selection:
     last = _seconds(options["to"], "--to") if options["to"] else values.LATEST
     if first > last:
         raise CommandError("--from is after --to. Swap them.")
-    return Selection(station_ids, options["variable"], first, last)
+    return Selection(
+        station_ids,
+        options["variable"],
+        first,
+        last,
+        first_is_date=_is_date(options["from"] or ""),
+        last_is_date=_is_date(options["to"] or ""),
+    )
+
+
+def stations_named(names: list[str]) -> dict[str, Station]:
+    """The known ones among codes, and among aliases written as scheme:value."""
+    found = find_stations("", names)
+    for name in set(names) - set(found):
+        scheme, _, value = name.partition(":")
+        if scheme and (station := find_stations(scheme.lower(), [value]).get(value)):
+            found[name] = station
+    return found
+
+
+def _is_date(text: str) -> bool:
+    return 0 < len(text) <= len("2024-03-31")
 
 
 def _require_known(kind: str, names: list[str], known: Iterable[str], remedy: str) -> None:
@@ -108,6 +139,6 @@ def _seconds(text: str, option: str) -> int:
         raise CommandError(
             f'{option} "{text}" is not a time. Write 2024-03-31 or 2024-03-31T12:00Z.'
         ) from None
-    if option == "--to" and len(text) <= len("2024-03-31"):
+    if option == "--to" and _is_date(text):
         moment += timedelta(days=1, seconds=-1)
     return bulk.to_seconds(moment if moment.tzinfo else moment.replace(tzinfo=UTC))

@@ -12,6 +12,7 @@ from django.utils.text import slugify
 
 from qc.monitoring.reports import Report
 from stations.models import Series
+from stations.spreadsheets import as_cell
 
 _COLUMNS = (
     "station,section,time,variable,period,sensor,pressure,value,state,"
@@ -35,7 +36,9 @@ def as_csv(reports: Sequence[Report]) -> str:
     writer = csv.DictWriter(text, _COLUMNS.split(","), extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for report in reports:
-        writer.writerows({"station": report.station.code} | row for row in _rows(report))
+        for row in _rows(report):
+            cells = {"station": report.station.code} | row
+            writer.writerow({name: as_cell(cell) for name, cell in cells.items()})
     return text.getvalue()
 
 

@@ -1,10 +1,13 @@
-from typing import Any, TextIO, cast
+from dataclasses import replace
+from typing import Any
 
-from django.core.management.base import CommandParser
-from django.db import connection, transaction
+from django.core.management.base import CommandError, CommandParser
 
-from aforo.exports import EXPORTS, write_csv
+from aforo.exports import EXPORTS, csv_chunks
 from stations.commands import AforoCommand, add_selection_arguments, selection_from
+from stations.flags import Flag
+
+_FLAGGED = ("observations", "soundings", "findings", "reviews")
 
 
 class Command(AforoCommand):
@@ -13,12 +16,22 @@ class Command(AforoCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("what", choices=EXPORTS)
         add_selection_arguments(parser)
+        parser.add_argument(
+            "--flag",
+            action="append",
+            type=int,
+            choices=[flag.value for flag in Flag],
+            help="only rows with this flag; repeatable",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        selection, is_outermost = selection_from(options), not connection.in_atomic_block
-        with transaction.atomic(), connection.cursor() as cursor:
-            if is_outermost:  # A delivery stored meanwhile is in the export whole, or not at all.
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            count = write_csv(options["what"], selection, cast(TextIO, self.stdout))
-        if not count:
-            self.say(f"There are no {options['what']} in this selection.")
+        what = options["what"]
+        if options["flag"] and what not in _FLAGGED:
+            raise CommandError(f"--flag is only for {', '.join(_FLAGGED)}. Leave it out.")
+        selection = replace(selection_from(options), flags=options["flag"])
+        chunks = 0
+        for chunk in csv_chunks(what, selection):
+            self.stdout.write(chunk)
+            chunks += 1
+        if chunks == 1:
+            self.say(f"There are no {what} in this selection.")

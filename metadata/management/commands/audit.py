@@ -3,6 +3,7 @@ from typing import Any
 
 from metadata.audits import AuditFinding, audit
 from stations.commands import AforoCommand
+from stations.spreadsheets import as_cell
 
 
 class Command(AforoCommand):
@@ -10,5 +11,6 @@ class Command(AforoCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         findings = audit()
-        csv.writer(self.stdout, lineterminator="\n").writerows([AuditFinding._fields, *findings])
+        rows = (map(as_cell, finding) for finding in findings)
+        csv.writer(self.stdout, lineterminator="\n").writerows([AuditFinding._fields, *rows])
         self.say(f"Findings: {len(findings):,}.")
