@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from django.db.models.functions import Collate
 from forecasting.exporting import forecast_tables
 from qc.models import Finding
 from qc.wording import describe
-from stations import ascents, bulk, values
+from stations import aggregating, ascents, bulk, values
 from stations.commands import Selection
 from stations.flags import qualifier_names, role_names
 from stations.models import Identifier, Review, Series, Station
@@ -22,7 +23,9 @@ from stations.pieces import in_pieces
 from stations.spreadsheets import csv_text
 
 _ROWS_AT_ONCE, _ASCENTS_AT_ONCE = 50_000, 500
-_TIMES = ("time", "issued", "valid", "made_at")
+_TIMES = ("time", "issued", "valid", "made_at", "start")
+_POSITION = ("latitude", "longitude", "elevation", "barometer_height")
+_DAY_ENDS = ("day_end", "rain_day_end")
 _SERIES = {"station": "series__station__code", "variable": "series__variable_id"}
 _PERIOD_AND_SENSOR = {"period": "series__period", "sensor": "series__sensor"}
 
@@ -67,15 +70,21 @@ def _same(*names: str) -> dict[str, str]:
 
 def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
     stations = Station.objects.filter(**selection.conditions("pk")).select_related("network")
-    numbers = Prefetch("identifiers", Identifier.objects.filter(scheme="wmo").order_by("pk"))
+    aliases = Prefetch("identifiers", Identifier.objects.order_by("pk"))
     rows = []
-    for station in stations.prefetch_related("sites", numbers).order_by(*_by_text("code")):
-        site = station.latest_site
+    for station in stations.prefetch_related("sites", aliases).order_by(*_by_text("code")):
+        site, network, known_as = station.latest_site, station.network, station.identifiers.all()
         rows.append(
             {"station": station.code, "name": station.name, "timezone": station.timezone}
-            | {name: getattr(site, name, None) for name in ("latitude", "longitude", "elevation")}
-            | {"network": station.network.code if station.network else ""}
-            | {"wmo": next((alias.value for alias in station.identifiers.all()), "")}
+            | {name: getattr(site, name, None) for name in _POSITION}
+            | {
+                "network": network and network.code,
+                "opened": station.opened,
+                "closed": station.closed,
+            }
+            | {"wmo": next((alias.value for alias in known_as if alias.scheme == "wmo"), "")}
+            | {"identifiers": " ".join(sorted(f"{a.scheme}:{quote(a.value)}" for a in known_as))}
+            | {name: network and f"{getattr(network, name):%H:%M}" for name in _DAY_ENDS}
         )
     if rows:
         yield pd.DataFrame(rows)
@@ -165,11 +174,19 @@ def _soundings(selection: Selection) -> Iterator[pd.DataFrame]:
 
 
 EXPORTS = {
-    "stations": Export("station,name,latitude,longitude,elevation,timezone,network,wmo", _stations),
+    "stations": Export(
+        "station,name,latitude,longitude,elevation,timezone,network,wmo,"
+        "barometer_height,opened,closed,identifiers,day_end,rain_day_end",
+        _stations,
+    ),
     "observations": Export(
         "station,time,date,variable,period,sensor,value,reported,qc1,qc2,qc3,flag,"
         "qualifiers,isolated,approval",
         _observations,
+    ),
+    "aggregates": Export(
+        aggregating.COLUMNS,
+        lambda selection: aggregating.aggregate_tables(selection, selection.step),
     ),
     "findings": Export(
         "station,time,variable,rule,flag,message,period,sensor,estimate,decision,pressure",

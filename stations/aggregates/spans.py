@@ -1,0 +1,69 @@
+"""How often a series reports, what time each value covers, and which values may be added up."""
+
+from bisect import bisect
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from stations.aggregates.calendar import Integers, Intervals
+from stations.periods import DAY, HOUR
+
+Mask = NDArray[np.bool_]
+LONGEST_GAP = 28 * DAY  # What lies further back says nothing about a value.
+_LATENESS = 0.1  # of a period: an observer who comes early or late, or a change of the clocks
+
+
+def usual_spacing(time: Integers, month: Integers) -> NDArray[np.float64]:
+    """For each row, the median gap between reports in its month, up to a day. NaN if none."""
+    gap = pd.Series(time).diff()
+    gap = gap.where(gap <= LONGEST_GAP).clip(upper=DAY)
+    median = gap.groupby(month).quantile(0.5, interpolation="lower").reindex(month).to_numpy()
+    return np.where(median > 45, (median / 60).round() * 60, median)  # Loggers' clocks wander.
+
+
+def reports_thrice_a_day(day: Integers, month: Integers, spacing: NDArray[np.float64]) -> Mask:
+    """Observers' hours, such as 07, 13 and 19, leave a gap at night in which nothing is missing."""
+    counts = pd.Series(day).groupby([month, day]).size()
+    by_month = (counts == 3).groupby(level=0)
+    is_habit = (by_month.mean() > 0.5) & (by_month.sum() >= 3)
+    return is_habit.reindex(month).to_numpy() & (spacing > 4 * HOUR)
+
+
+def beginnings(time: Integers, period: int, days: Intervals) -> Integers:
+    """When each value's period began. Readings about a period apart follow on from each other."""
+    gap = np.diff(time, prepend=time[:1] - 2 * period)
+    start = np.where(abs(gap - period) <= _LATENESS * period, time - gap, time - period)
+    if period == DAY:
+        day = days.of(time, True)
+        start = np.where(time == days.edges[day + 1], days.edges[day], start)
+    return start
+
+
+def since_last_value(time: Integers, has_value: Mask) -> Integers:
+    """When an accumulated total began. With no value before it, that is long ago."""
+    long_ago = time[0] - 100 * LONGEST_GAP
+    latest = np.maximum.accumulate(np.where(has_value, time, long_ago))
+    return np.append(long_ago, latest[:-1])
+
+
+def without_overlaps(start: Integers, end: Integers, lag: Integers, month: Integers) -> Mask:
+    """Choose spans, given in order, so that no moment is in two.
+
+    `lag` tells the runs of back-to-back periods apart, and is 0 for the run that ends with the
+    station's day. That run comes first, then the fullest of each month, then what fits between.
+    """
+    if (start[1:] >= end[:-1]).all():
+        return np.ones(len(end), bool)
+    fullness = pd.Series(lag).groupby([month, lag]).transform("size").to_numpy()
+    chosen = np.zeros(len(end), bool)
+    starts: list[int] = []
+    ends: list[int] = []
+    order = np.lexsort((end, lag, -fullness, lag != 0))
+    for row, first, last in np.column_stack([order, start[order], end[order]]).tolist():
+        at = bisect(ends, first)
+        if at == len(ends) or starts[at] >= last:
+            starts.insert(at, first)
+            ends.insert(at, last)
+            chosen[row] = True
+    return chosen
