@@ -1,5 +1,6 @@
 """The record as tables for CSV, in a stable order and a piece at a time."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice
 from typing import Any, NamedTuple
@@ -87,7 +88,13 @@ def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
             | {name: network and f"{getattr(network, name):%H:%M}" for name in _DAY_ENDS}
         )
     if rows:
-        yield pd.DataFrame(rows)
+        table = pd.DataFrame(rows)
+        yield table.assign(**{name: table[name].map(_height) for name in _POSITION[2:]})
+
+
+def _height(metres: float | None) -> str:
+    """1.125 is written 1.1250, which no reader can take for thousands."""
+    return "" if pd.isna(metres) else re.sub(r"^\d\.\d{3}$", r"\g<0>0", str(metres))
 
 
 def _observations(selection: Selection) -> Iterator[pd.DataFrame]:

@@ -6,6 +6,7 @@ from ingest.readers import (
     igra,
     national,
     observations_csv,
+    soundings_csv,
     stations_csv,
     wis,
 )
@@ -16,6 +17,7 @@ READERS: tuple[Reader, ...] = (
     *wis.READERS,
     *national.READERS,
     forecasts_csv,
+    soundings_csv,
     observations_csv,
     stations_csv,
     igra,

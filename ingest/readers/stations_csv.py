@@ -1,37 +1,76 @@
 """Aforo's CSV of stations."""
 
 import re
+from dataclasses import replace
+from datetime import date
+from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ingest.readers.base import Reading, RefusedError, Source, StationRow
+from ingest.readers.base import Clock, Reading, RefusedError, Source, StationRow
+from ingest.readers.positions import degrees, side
 from ingest.readers.tables.cells import Column, Table, read_table
-from ingest.readers.tables.headers import find_header
-from ingest.readers.tables.measures import read_codes
+from ingest.readers.tables.headers import Header, column_name, find_header
+from ingest.readers.tables.measures import LONGEST_CODE, read_codes
 from ingest.readers.tables.numbers import decimal_mark, read_numbers
+from ingest.readers.tables.times import read_times
 from ingest.readers.tables.units import conversion, known_units
+from stations.spreadsheets import from_text
 from stations.zones import zone_name
 
 NAME = "stations CSV"
 _LAYOUT = "Stations need station, name, latitude, longitude, elevation and timezone."
-_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "elevation": (-500, 9000)}
+_ANGLES, _HEIGHTS = ("latitude", "longitude"), ("elevation", "barometer_height")
+_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180)} | dict.fromkeys(_HEIGHTS, (-500, 9000))
 _LONGEST_NAME = 200
+# Titles that mean this only in a list of stations.
+_TITLES = {
+    "station": "id clave cod codigo_estacion codigo_de_estacion codigo_de_la_estacion id_estacion",
+    "name": "nombre_estacion nombre_de_estacion nombre_de_la_estacion",
+    "longitude": "long lng",
+    "elevation": "elev alt altura cota height msnm",
+    "timezone": "tz huso huso_horario",
+    "wmo": "wmo_id wmo_number codigo_omm indicativo_omm",
+    "barometer_height": "barometer_elevation altura_barometro altura_del_barometro",
+    "opened": "start_date apertura inicio fecha_inicio fecha_de_inicio fecha_instalacion "
+    "fecha_de_instalacion",
+    "closed": "end_date cierre fin fecha_fin fecha_de_cierre fecha_suspension fecha_de_suspension",
+    "identifiers": "identificadores",
+}
+_ALIAS = re.compile(r"([\w-]{1,32}):(\S+)", re.ASCII)
 
 
 def recognises(source: Source) -> bool:
-    header = find_header(source.text, source.units)
+    header = _header(source)
     return header is not None and not {"name", "timezone", *_RANGES}.isdisjoint(header.names)
 
 
-def read(source: Source) -> Reading:
-    table = read_table(source)
-    table.require(["station", "latitude", "longitude"], _LAYOUT)
-    table.leave_out(("station", "name", *_RANGES, "timezone", "network", "wmo"))
+def _header(source: Source) -> Header | None:
+    header = find_header(source.text, source.units)
+    if header is None:
+        return None
+    names, notes = list(header.names), list(header.notes)
+    for at, title in enumerate(header.names):
+        stem, _, last_word = title.rpartition("_")
+        axis = column_name(stem)[0]
+        if axis in _ANGLES and side(last_word, axis):  # "Longitud oeste"
+            names[at], notes[at] = axis, last_word
+    for name, titles in _TITLES.items():
+        usual = [at for at, title in enumerate(names) if title.rstrip(".") in titles.split()]
+        if name not in names and len(usual) == 1:
+            names[usual[0]] = name
+    return replace(header, names=names, notes=notes)
 
-    codes, names = read_codes(table, "station"), table.column("name")
+
+def read(source: Source) -> Reading:
+    table = read_table(source, _header(source))
+    table.require(["station", "latitude", "longitude"], _LAYOUT)
+    table.leave_out((*_TITLES, *_RANGES, "network"))
+
+    codes, names = read_codes(table, "station"), table.column("name").map(from_text)
     table.reject(
-        names.map(len, np.int64) > _LONGEST_NAME,
+        np.array([len(name) for name in names]) > _LONGEST_NAME,
         lambda _: f"The name is longer than {_LONGEST_NAME} characters.",
     )
     table.reject(
@@ -39,7 +78,7 @@ def read(source: Source) -> Reading:
         lambda _: "This is a row of totals, not a station.",
     )
     table.reject(~table.reaches("longitude"), lambda _: "The line is cut short.")
-    latitude, longitude, elevation = (_read_coordinate(table, name) for name in _RANGES)
+    latitude, longitude, elevation, barometer = (_read_coordinate(table, name) for name in _RANGES)
     table.reject(
         np.isnan(latitude) != np.isnan(longitude),
         lambda _: "Give both the latitude and the longitude, or neither.",
@@ -50,6 +89,8 @@ def read(source: Source) -> Reading:
         numbers.map(lambda cell: not re.fullmatch(r"(\d{4,5})?", cell, re.ASCII), bool),
         lambda row: f'"{numbers[row]}" is not a WMO number, which has five digits.',
     )
+    aliases = _read_aliases(table)
+    opened, closed = _read_dates(table, "opened"), _read_dates(table, "closed")
     stations = [
         StationRow(
             int(table.line[row]),
@@ -61,6 +102,10 @@ def read(source: Source) -> Reading:
             timezone=zones[row],
             network=networks[row],
             wmo=numbers[row] and numbers[row].zfill(5),
+            barometer_height=_known(barometer[row]),
+            opened=opened[row],
+            closed=closed[row],
+            aliases=aliases[row],
         )
         for row in np.flatnonzero(table.good).tolist()
     ]
@@ -74,9 +119,20 @@ def _known(number: float) -> float | None:
 def _read_coordinate(table: Table, name: str) -> NDArray[np.float64]:
     cells, (least, most) = table.column(name), _RANGES[name]
     numbers = read_numbers(cells, decimal_mark(table, _RANGES))
-    table.reject(numbers.unreadable, lambda row: f"{name}: {numbers.error[row]}")
-    value = numbers.value
-    if name == "elevation":
+    value, unreadable = numbers.value, numbers.unreadable
+    if name in _ANGLES:
+        usual_side = side(table.note(name), name)
+        value = -abs(value) if usual_side < 0 else value
+        for row in np.flatnonzero(unreadable).tolist():
+            if (angle := degrees(cells[row], name, usual_side)) is not None:
+                value[row], unreadable[row] = angle, False
+        example = "4°35'12\"N" if name == "latitude" else "74°05'W"
+        table.reject(
+            unreadable,
+            lambda row: f'{name}: "{cells[row]}" is not a number of degrees, nor like {example}.',
+        )
+    else:
+        table.reject(unreadable, lambda row: f"{name}: {numbers.error[row]}")
         found = conversion(table.note(name), "m")
         if found is None:
             raise RefusedError(
@@ -100,6 +156,38 @@ def _reject_thousands(table: Table, cells: Column) -> None:
             cells.map(lambda cell: bool(either.fullmatch(cell)), bool),
             lambda row: f'The elevation "{cells[row]}" could be thousands. Write whole metres.',
         )
+
+
+def _read_aliases(table: Table) -> NDArray[np.object_]:
+    def aliases_in(cell: str) -> tuple[tuple[str, str], ...] | None:
+        found = [_ALIAS.fullmatch(word) for word in from_text(cell).split()]
+        pairs = tuple((each[1].lower(), unquote(each[2])) for each in found if each)
+        are_sound = all(len(value) <= LONGEST_CODE and value.isprintable() for _, value in pairs)
+        return pairs if are_sound and len(pairs) == len(found) else None
+
+    cells = table.column("identifiers")
+    aliases = np.fromiter(map(aliases_in, cells.distinct), object)[cells.index]
+    table.reject(
+        np.array([each is None for each in aliases], bool),
+        lambda row: f'Write the identifiers "{cells[row]}" like this: wmo:80222 ideam:21205791.',
+    )
+    return aliases
+
+
+def _read_dates(table: Table, name: str) -> list[date | None]:
+    """A date that cannot be read costs only itself."""
+    cells = table.column(name)
+    is_given = cells.map(lambda cell: any(map(str.isdigit, cell)), bool)
+    dated = replace(table, good=table.good & is_given, problems=[])
+    seconds, clock = read_times(dated, name)
+    is_read = dated.good & (clock != Clock.MONTH)
+    table.report(
+        is_given & ~is_read,
+        lambda row: f'{name}: "{cells[row]}" was left out. Write a date as 1971-04-15.',
+        rejected=False,
+    )
+    days = seconds.astype("datetime64[s]").astype("datetime64[D]").tolist()
+    return [day if read else None for day, read in zip(days, is_read, strict=True)]
 
 
 def _read_zones(table: Table) -> NDArray[np.object_]:
