@@ -16,7 +16,7 @@ _ENVELOPE = re.compile(
     r"|(?P<boundary>N{0,4}ZCZC(?:\s+\d{1,5}$)?|NNNN|[\x01\x03])",
     re.ASCII,
 )
-_NAMED_CORRECTION = re.compile(r"A_[A-Z]{4}\d\d[A-Z]{4}\d{6}CC([A-Z])_")
+_WMO_NAME = re.compile(r"A_[A-Z]{4}\d\d[A-Z]{4}\d{6}(?:CC([A-Z])|[A-Z]{3})?_")
 _SEQUENCE_NUMBER = re.compile(r"\d{3,5}")
 # Probably a damaged AAXX line, so the date before it must not pass to the reports after it.
 _DAMAGED_OPENING = re.compile(r"(\d{12}\s+)?\S?[A-Z].{0,4}?\s*[0-3]\d[0-2]\d[0134/](\s|$)")
@@ -72,13 +72,32 @@ class Report(NamedTuple):
 
 
 def find_bulletins(text: str, file_name: str, problems: list[Problem]) -> list[Bulletin]:
-    named = _NAMED_CORRECTION.search(file_name.upper())
-    framer = _Framer(problems, _revision(named[1]) if named else 0)
+    framer = _Framer(problems, named_revision(file_name))
     for number, line in enumerate(text.upper().split("\n"), 1):
         line = line.strip()
         if line and not line.startswith("#"):
             framer.take_line(number, line)
     return [bulletin for bulletin in framer.bulletins if bulletin.lines]
+
+
+def named_revision(file_name: str) -> int:
+    """A file's own name comes before its archive's, and the first WMO name decides."""
+    named = _WMO_NAME.search(file_name.upper())
+    return _revision(named[1]) if named else 0
+
+
+def envelope_after(text: str, heading_time: str, revision: int) -> tuple[str, int]:
+    """The heading's time and the correction that are in force after some text."""
+    for match in _ENVELOPE.finditer(text):
+        if match["heading"]:
+            heading_time, revision = match["heading_time"], _heading_revision(match)
+        elif match["boundary"] and heading_time:
+            heading_time, revision = "", 0
+    return heading_time, revision
+
+
+def _heading_revision(match: re.Match[str]) -> int:
+    return _revision("A" if match["unlettered"] else match["correction"])
 
 
 def _revision(letter: str | None) -> int:
@@ -106,7 +125,7 @@ class _Framer:
             stamp = match["stamp"] or (match["columns"] or "").replace(",", "")
             self._continue_envelope(Bulletin(match["code"], stamp=stamp))
         elif match["heading"]:
-            revision = _revision("A" if match["unlettered"] else match["correction"])
+            revision = _heading_revision(match)
             self.bulletins.append(Bulletin(heading_time=match["heading_time"], revision=revision))
         elif match["other_code"]:
             reason = f"{match[0]} is not SYNOP or TEMP from land, so its reports were skipped"
