@@ -47,6 +47,16 @@ class OptionsForm(forms.Form):
         [("", _("as the file shows")), ("point", _("point")), ("comma", _("comma"))],
         _("For numbers such as 1.250."),
     )
+    repeated_hour = choice_field(
+        _("Repeated hour"),
+        [
+            ("", _("not settled")),
+            ("first", _("the first")),
+            ("second", _("the second")),
+            ("in-order", _("in the file's order")),
+        ],
+        _("For local times that happen twice, when the clocks go back."),
+    )
     month = text_field(_("Month"), _("Of SYNOP and TEMP reports, as in 2024-03."))
     saved_mapping = forms.ModelChoiceField(
         Mapping.objects.all(),

@@ -4,16 +4,20 @@ from ingest.readers import (
     coded_reports,
     forecasts_csv,
     igra,
+    mapped,
     national,
     observations_csv,
     soundings_csv,
     stations_csv,
+    toa5,
     wis,
 )
 from ingest.readers.base import Reader, RefusedError, Source
 
 # The first that recognises a file reads it.
 READERS: tuple[Reader, ...] = (
+    mapped,
+    toa5,
     *wis.READERS,
     *national.READERS,
     forecasts_csv,
@@ -31,7 +35,9 @@ def reader_for(source: Source) -> Reader:
             return reader
     first_line = source.text[:5000].strip().partition("\n")[0][:80]
     raise RefusedError(
-        f'The format is not recognised: the file begins "{first_line}". Aforo reads SYNOP reports '
-        "(AAXX), TEMP reports (TTAA), IGRA 2 soundings, and CSV whose header names its columns, "
-        "such as station,time,variable,value or station,name,latitude,longitude,elevation,timezone."
+        f'The format is not recognised: the file begins "{first_line}". If it is a table with no '
+        "header, or an unusual one, say what its columns are in a mapping: give --mapping, or use "
+        "the upload page. With no mapping, Aforo reads tables with usual headers, such as "
+        "station,time,variable,value; SYNOP, TEMP, BUFR and IGRA 2; Campbell TOA5; and the files "
+        "of IDEAM, CONAGUA, INMET, GHCN-Daily, Ogimet and wis2box."
     )

@@ -19,6 +19,7 @@ from ingest.readers.base import Problem, RefusedError, Source
 from ingest.readers.tables.headers import Header, count_known, find_header
 
 Mask = NDArray[np.bool_]
+UNNAMED = "#"  # It begins the name of a column that has no role, and may hold a variable.
 _MEASURED = ("value", "latitude", "longitude", "elevation")
 _LONGEST_QUOTED_CELL = 5  # lines. More than that is taken for a stray quotation mark.
 
@@ -31,6 +32,19 @@ class Column:
     index: NDArray[np.integer]
 
     @classmethod
+    def constant(cls, cell: str, size: int) -> "Column":
+        return cls([cell], np.zeros(size, np.int8))
+
+    @classmethod
+    def joined(cls, columns: list["Column"], join: Callable[..., str]) -> "Column":
+        """`join` is called once for each distinct set of cells."""
+        index = np.zeros(len(columns[0].index), np.int64)
+        for column in columns:
+            index = pd.factorize(index * len(column.distinct) + column.index)[0]
+        firsts = np.unique(index, return_index=True)[1]
+        return cls(list(map(join, *(column.text()[firsts] for column in columns))), index)
+
+    @classmethod
     def of(cls, cells: pd.Series) -> "Column":
         index, distinct = pd.factorize(cells)
         return cls(
@@ -41,6 +55,9 @@ class Column:
         parsed = np.empty(len(self.distinct), dtype)
         parsed[:] = [parse(cell) for cell in self.distinct]
         return parsed[self.index]
+
+    def changed(self, change: Callable[[str], str]) -> "Column":
+        return Column([change(cell) for cell in self.distinct], self.index)
 
     def text(self) -> NDArray[np.object_]:
         return self.map(str)
@@ -65,8 +82,15 @@ class Table:
 
     def column(self, name: str, otherwise: str = "") -> Column:
         if name not in self:
-            return Column([otherwise], np.zeros(len(self.line), np.int8))
+            return Column.constant(otherwise, len(self.line))
         return self.columns[self.header.names.index(name)]
+
+    def title(self, name: str) -> str:
+        position = self.header.names.index(name)
+        return self.header.titles[position] or f"column {position + 1}"
+
+    def replace(self, name: str, column: Column) -> None:
+        self.columns[self.header.names.index(name)] = column
 
     def note(self, name: str) -> str:
         return self.header.notes[self.header.names.index(name)] if name in self else ""
@@ -220,9 +244,11 @@ def _has_spilled(table: Table) -> Mask:
 def _take_row_of_units(table: Table) -> None:
     """Units under the header count as if they stood in it, in brackets."""
     header, first = table.header, int(table.good.argmax())
+    if not header.line:
+        return
     cells = dict(zip(header.names, (column[first] for column in table.columns), strict=False))
-    measured = [name for name in cells if name in _MEASURED or name in table.source.units]
-    placed = (cells.get(name, "") for name in ("time", "date", "valid", "latitude"))
+    measured = [n for n in cells if n in _MEASURED or n in table.source.units or n[:1] == UNNAMED]
+    placed = (cells.get(name, "") for name in ("time", "date", "year", "valid", "latitude"))
     if any(character.isdigit() for cell in placed for character in cell):
         return
     units = {name: cells[name].strip("()[]-") for name in measured}
@@ -240,13 +266,13 @@ def _skip_repeated_headers(table: Table) -> None:
     columns = table.columns[: len(header.names)]
     wordy = np.ones(len(table.line), bool)
     for name, column in zip(header.names, columns, strict=True):
-        if name in ("time", "date", "issued", "latitude", "value"):
+        if name in ("time", "date", "year", "issued", "latitude", "value"):
             wordy &= column.map(lambda cell: cell[:1].isalpha(), bool)
     for row in np.flatnonzero(wordy & table.good).tolist():
         titles = [column[row] for column in columns]
         if [title.lower() for title in titles] == [title.lower() for title in header.titles]:
             table.good[row] = False
-        elif count_known(titles, ()) >= 2 and count_known(titles, variables) > len(titles) / 2:
+        elif header.line and count_known(titles, variables) > max(len(titles) / 2, 1):
             raise RefusedError(
                 f"Line {table.line[row]} is a second header, different from that on line "
                 f"{header.line}. Send each table as a file of its own."

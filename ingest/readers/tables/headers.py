@@ -6,8 +6,12 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
-_DELIMITERS = ",;\t|"
-_LINES_SEARCHED = 100
+from ingest.readers.base import RefusedError
+from ingest.readers.limits import MOST_COLUMNS
+from ingest.readers.tables.vocabulary import meanings, squashed
+
+DELIMITERS = ",;\t|"
+_LINES_SEARCHED, _CHARACTERS_SEARCHED, _LONGEST_TITLE = 100, 400_000, 200
 _ALIASES = {
     "station": ("estacion", "station_id", "station_code", "code", "codigo"),
     "name": ("nombre", "station_name"),
@@ -30,6 +34,24 @@ _ALIASES = {
     "valid": (),
 }
 _MEANING = {alias: name for name, aliases in _ALIASES.items() for alias in (name, *aliases)}
+# More that a table of observations can call its columns, with no spaces or words such as "de".
+_ROLES = {
+    "station": "estacao codigoestacion codestacion idestacion estacionid codigoestacao clave "
+    "stationid stationcode site siteid stn",
+    "date": "data fechaobservacion fechamedicion datamedicao fechalocal localdate",
+    "time": "fechahora fechayhora dateandtime datetime timestamp datahora dataehora horalocal "
+    "localtime horamedicao horaobservacion hhmm horas",
+    "year": "year ano anio yyyy aaaa yr",
+    "month": "month mes",
+    "day": "day dia",
+    "day_of_year": "doy dayyear diaano diajuliano julianday jday",
+    "minute": "minute minuto minutos minutes",
+    "variable": "parametro parameter variavel elemento element",
+    "value": "dato valorobservado",
+    "unit": "unidades unidade unidadmedida",
+    "approval": "approval",
+}
+_ROLE = {name: role for role, names in _ROLES.items() for name in names.split()}
 _IN_UTC = re.compile(r"(.*?)[ _](utc)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
@@ -58,25 +80,73 @@ def column_name(title: str) -> tuple[str, str]:
     return _MEANING.get(plain(name), plain(name)), note.strip()
 
 
+def role_of(title: str) -> str:
+    """What a column is for, as Aforo spells it; or else its plain name."""
+    name = column_name(title)[0]
+    return _ROLE.get(squashed(name), name)
+
+
 def count_known(titles: list[str], variables: Collection[str]) -> int:
-    names = {column_name(title)[0] for title in titles if len(title) < 100}
-    return sum(name in _ALIASES or name in variables for name in names)
+    known = set[object]()
+    for title in titles:
+        if len(title) < 100 and not title.lstrip(" -")[:1].isdigit():
+            role = role_of(title)
+            is_named = role in _ALIASES or role in _ROLES or role in variables
+            known.add(role if is_named else meanings(title))
+    return len(known - {()})
 
 
-def find_header(text: str, variables: Collection[str]) -> Header | None:
-    """Among the first lines, the one that names the most columns that Aforo knows."""
-    best, most = None, 1
-    for number, line in enumerate(text[:200_000].split("\n")[:_LINES_SEARCHED], 1):
-        if best and any(character.isdigit() for character in line):
+def cells_of(line: str, delimiter: str) -> list[str]:
+    """Without the empty ones at its end."""
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(delimiter)
+    while cells and not cells[-1].strip():
+        cells.pop()
+    return [cell.strip() for cell in cells]
+
+
+def first_lines(text: str) -> list[str]:
+    return text[:_CHARACTERS_SEARCHED].split("\n", _LINES_SEARCHED)[:_LINES_SEARCHED]
+
+
+def header_of(line: int, delimiter: str, titles: list[str]) -> Header:
+    if len(titles) > MOST_COLUMNS:
+        raise RefusedError(
+            f"The table has more than {MOST_COLUMNS:,} columns, which is the limit. "
+            "Split it, or check that the file has not lost its line ends."
+        )
+    named = [column_name(title[:_LONGEST_TITLE]) for title in titles]
+    return Header(line, delimiter, titles, [n for n, _ in named], [note for _, note in named])
+
+
+def find_header(
+    text: str, variables: Collection[str], titles: Collection[str] = ()
+) -> Header | None:
+    """Among the first lines, the one that names the most columns that Aforo knows.
+
+    `titles` are more to look for, in plain spelling, of which one is enough.
+    """
+    best, most, is_past = None, 1, False
+    for number, line in enumerate(first_lines(text), 1):
+        has_digits = any(map(str.isdigit, line))
+        is_past |= best is not None and has_digits
+        if best and is_past and _is_of_data(best.titles):
             break  # The data has begun.
-        for delimiter in _DELIMITERS:
-            titles = next(
-                csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True), []
-            )
-            if (known := count_known(titles, variables)) > most:
-                while not titles[-1].strip():
-                    titles.pop()
-                names, notes = zip(*map(column_name, titles), strict=True)
-                titles = [title.strip() for title in titles]
-                best, most = Header(number, delimiter, titles, list(names), list(notes)), known
+        for delimiter in [each for each in DELIMITERS if each in line]:
+            cells = cells_of(line, delimiter)
+            first = cells[: MOST_COLUMNS + 1]
+            known = count_known(first, variables)
+            known += 2 * sum(plain(cell) in titles for cell in first) if titles else 0
+            # What stood above a table of data, such as its station's position, was no header.
+            is_below_titles = is_past and known > 1 and _is_of_data(first)
+            if is_below_titles or (known > most and not is_past):
+                best, most, is_past = header_of(number, delimiter, cells), known, False
     return best
+
+
+def _is_of_data(titles: list[str]) -> bool:
+    roles = {role_of(title) for title in titles if len(title) < 100}
+    is_a_fact = len(titles) < 9 and any(re.match(r"-?\d+[-/.,:]\d", title) for title in titles)
+    return not is_a_fact and not roles.isdisjoint(("time", "date", "year", "valid"))

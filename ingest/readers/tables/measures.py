@@ -16,7 +16,7 @@ from stations.periods import normal_period
 
 LONGEST_CODE = 64
 _ONLY_FOR = {
-    Qualifier.TRACE: ("precipitation", "snow_depth"),
+    Qualifier.TRACE: ("precipitation", "snow_depth", "snowfall"),
     Qualifier.VARIABLE_WIND: ("wind_direction",),
 }
 
@@ -49,9 +49,12 @@ def read_variables(table: Table) -> Column:
 
 
 def unknown_variable(name: str, table: Table) -> str:
-    close = difflib.get_close_matches(plain(name), list(table.source.units), 1)
+    close = difflib.get_close_matches(plain(name[:100]), list(table.source.units), 1)
     hint = f"Did you mean {close[0]}? If not, add" if close else "Use a known one, or add"
-    return f'"{name}" is not a known variable. {hint} it under Variables in the admin.'
+    return (
+        f'"{name}" is not a known variable. {hint} it under Variables in the admin, '
+        "or say what it is in a mapping (--mapping)."
+    )
 
 
 def read_periods(table: Table) -> NDArray[np.object_]:
@@ -71,29 +74,38 @@ def read_periods(table: Table) -> NDArray[np.object_]:
     return cells.map(lambda cell: normal(cell) or "")
 
 
+def read_as_written(table: Table, name: str, variables: Column, mark: Mark) -> Numbers:
+    numbers = read_numbers(table.column(name), mark)
+    for qualifier, allowed in _ONLY_FOR.items():
+        is_marked = numbers.qualifiers & qualifier.value > 0
+        misplaced = is_marked & ~variables.map(allowed.__contains__, bool)
+        numbers.error[misplaced] = f"A word in place of a number can only be for {allowed[0]}."
+    return numbers
+
+
 def read_values(table: Table, name: str, variables: Column, units: Column, mark: Mark) -> Numbers:
     """A column's numbers in their variables' own units. The caller reports unreadable ones."""
-    cells = table.column(name)
-    value, qualifiers, error = read_numbers(cells, mark)
-    for qualifier, allowed in _ONLY_FOR.items():
-        misplaced = (qualifiers & qualifier.value > 0) & ~variables.map(allowed.__contains__, bool)
-        error[misplaced] = f"A word in place of a number can only be for {allowed[0]}."
+    value, qualifiers, error = read_as_written(table, name, variables, mark)
     pair = variables.index.astype(np.int64) * len(units.distinct) + units.index
     for number in pd.unique(pair[table.good]):
         rows: Mask = pair == number
         variable, unit = (column[int(rows.argmax())] for column in (variables, units))
-        own = table.source.units[variable]
-        found = conversion(unit, own)
-        if found is None:
-            line = table.line[(rows & table.good).argmax()]
-            raise RefusedError(
-                f'Line {line}: "{unit}" is not a known unit of {variable}. '
-                f"Use one of {known_units(own)}, or give no unit for {own or 'a code'}."
-            )
-        if found != (1, 0):
-            # Rounded, so that 293.25 K and 20.1 °C are the same value.
-            value[rows] = (value[rows] * found[0] + found[1]).round(6) + 0.0
+        value[rows] = in_own_unit(value[rows], variable, unit, table, rows)
     return Numbers(value, qualifiers, error)
+
+
+def in_own_unit(
+    values: NDArray[np.float64], variable: str, unit: str, table: Table, rows: Mask
+) -> NDArray[np.float64]:
+    own = table.source.units[variable]
+    found = conversion(unit, own)
+    if found is None:
+        raise RefusedError(
+            f'Line {table.line[(rows & table.good).argmax()]}: "{unit}" is not a known unit of '
+            f"{variable}. Use one of {known_units(own)}, or give no unit for {own or 'a code'}."
+        )
+    # Rounded, so that 293.25 K and 20.1 °C are the same value.
+    return values if found == (1, 0) else (values * found[0] + found[1]).round(6) + 0.0
 
 
 def read_units(table: Table, name: str) -> Column:

@@ -14,10 +14,14 @@ from stations.flags import Qualifier
 _MISSING = {
     *("", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "nulo", "missing", "m"),
     *("nd", "n/d", "n.d.", "sd", "s/d", "s.d.", "sin dato", "-", "--", "---", "?", "*", "."),
+    *("nil", "sin datos", "no data", "s/i", "n/r", "falta", "----", "-----", "**", "***", "****"),
+    *("--.-", "---.-", "#value!", "#¡valor!", "#valor!", "#div/0!", "#¡div/0!"),
 }
-_SENTINELS = {-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999}
+_SENTINELS = {-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999.9}
 _WORDS = {
-    **dict.fromkeys(("t", "tr", "trace", "traza", "trazas", "inap"), (0.0, Qualifier.TRACE)),
+    **dict.fromkeys(
+        ("t", "tr", "trace", "traza", "trazas", "inap", "tz", "traço"), (0.0, Qualifier.TRACE)
+    ),
     **dict.fromkeys(("vrb", "variable"), (math.nan, Qualifier.VARIABLE_WIND)),
     **dict.fromkeys(("/", "//"), (math.nan, Qualifier.NOT_OBSERVABLE)),
 }
@@ -46,6 +50,12 @@ class Mark(NamedTuple):
 
 def decimal_mark(table: Table, names: Iterable[str]) -> Mark:
     stated = table.source.options.decimal_mark
+    if stated == "comma" and table.header.delimiter == ",":
+        # A workbook's numbers arrive with points, whatever its owner sees on the screen.
+        cells = [cell for name in names for cell in table.column(name).distinct]
+        has_points = any(re.search(r"\.(\d\d?|\d{4,})$", cell) for cell in cells)
+        if has_points and not any("," in cell for cell in cells):
+            return Mark("point", False)
     return Mark(stated or _evident_mark(table, names), bool(stated))
 
 

@@ -13,7 +13,9 @@ from stations.periods import DAILY, DAY, MONTHLY, period_seconds
 _FEWEST_FOR_PATTERN = 3
 
 
-def settle_spans(rows: pd.DataFrame, table: Table, time: str, clock: str) -> pd.DataFrame:
+def settle_spans(
+    rows: pd.DataFrame, table: Table, time: str, clock: str, is_stamp_stated: bool = False
+) -> pd.DataFrame:
     """Give dates and months their period, and reject the rows whose span makes no sense."""
     rows = rows.reset_index(drop=True)
     _restore_midnights(rows, table, time, clock)
@@ -29,7 +31,9 @@ def settle_spans(rows: pd.DataFrame, table: Table, time: str, clock: str) -> pd.
     rows.loc[blank & is_date, "period"] = DAILY
     rows.loc[blank & is_month, "period"] = MONTHLY
     rows.loc[is_month, clock] = Clock.DATE.value
-    _remark(rows, table, time, clock, needs_one)
+    _remark_on_periods(rows, table, needs_one)
+    if not is_stamp_stated:
+        _remark_on_midnights(rows, table, time, clock)
 
     faults = {
         "Every date is the first of a month. Give --period 1mo, or --period 24h.": looks_monthly,
@@ -74,15 +78,19 @@ def _only_firsts_of_months(dated: pd.DataFrame, time: str) -> pd.Series:
     return (several & is_first.groupby(series).transform("all")).astype(bool)
 
 
-def _remark(rows: pd.DataFrame, table: Table, time: str, clock: str, needs_one: pd.Series) -> None:
+def _remark_on_periods(rows: pd.DataFrame, table: Table, needs_one: pd.Series) -> None:
     if lacking := sorted(rows["variable"][needs_one & (rows["period"] == "")].unique()):
         table.notices.append(
             f"No period was given for {', '.join(lacking)}, so some checks cannot run. "
             "Add a period column, or give one such as --period 1h."
         )
+
+
+def _remark_on_midnights(rows: pd.DataFrame, table: Table, time: str, clock: str) -> None:
     daily = rows[(rows["period"] == DAILY) & (rows[clock] == Clock.LOCAL)]
     if len(daily) and (daily[time] % DAY == 0).all():
         table.notices.append(
             "A daily value at 00:00 is of the day that ends then. "
-            "For the day that begins then, give the date with no time."
+            "For the day that begins then, give the date with no time, "
+            'or a mapping with stamp = "date".'
         )

@@ -1,7 +1,7 @@
 """Dates and times as people type them."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +10,21 @@ from numpy.typing import NDArray
 
 from ingest.readers.base import Clock, RefusedError
 from ingest.readers.tables.cells import Column, Table
+from stations.periods import DAY
 
 FIRST_YEAR, LAST_YEAR = 1700, 2199
-_MONTHS = {
+MONTHS = {
     name: number
     for language in (
         "jan feb mar apr may jun jul aug sep oct nov dec",
         "ene feb mar abr may jun jul ago sep oct nov dic",
+        "jan fev mar abr mai jun jul ago set out nov dez",
     )
     for number, name in enumerate(language.split(), 1)
 }
 _CLOCK = r"""
-    (?P<hour>\d{1,2})(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?
+    (?P<hour>\d{1,2})(?:[:h]?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?
+    (?:\ ?h(?:rs?|s|oras)?\.?)?
     \s*(?:(?P<half>[ap])\.?\s?m\.?)?
     \s*(?P<zone>(?:z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<ahead>\d{1,2})(?::?(?P<extra>\d\d))?)?)"""
 _DATES = (
@@ -31,10 +34,14 @@ _DATES = (
     r"(?P<day>\d{1,2})(?:[-/\ ]|\ de\ )(?P<name>[a-z]{3})[a-z]*\.?"
     r"(?:[-/\ ]|\ de\ )(?P<year>\d{4})(?!\d)",
     r"(?P<name>[a-z]{3})[a-z]*\.?\ (?P<day>\d{1,2}),?\ (?P<year>\d{4})(?!\d)",
+    r"(?P<first>\d{1,2})[-/.](?P<next>\d{1,2})[-/.](?P<short>\d\d)(?!\d)",
+    r"(?P<day>\d{1,2})[-/\ ](?P<name>[a-z]{3})[a-z]*\.?[-/\ ](?P<short>\d\d)(?![\d:])",
 )
 _FORMS = [re.compile(rf"{date}(?:[t,_\s]*{_CLOCK})?", re.VERBOSE | re.ASCII) for date in _DATES]
 _HARMLESS_NOTE = re.compile(r"(hora )?local( time)?|iso ?(8601)?|[dmyahst:/. -]{4,}", re.IGNORECASE)
 _MONTH_ALONE = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d)", re.ASCII)
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -45,7 +52,7 @@ class Times(NamedTuple):
 
 def read_times(table: Table, name: str, column: Column | None = None) -> Times:
     """Rejects the rows whose time cannot be read."""
-    cells = column or table.column(name)
+    cells = without_serials(table, column or table.column(name))
     # Aforo's own form is parsed in bulk.
     usual = pd.to_datetime(pd.Series(cells.distinct), format="%Y-%m-%dT%H:%M:%SZ", errors="coerce")
     is_usual = usual.dt.year.between(FIRST_YEAR, LAST_YEAR).to_numpy()
@@ -53,7 +60,9 @@ def read_times(table: Table, name: str, column: Column | None = None) -> Times:
     clock = np.where(is_usual, Clock.UTC, -1)
 
     parts = {int(i): _parts(cells.distinct[i]) for i in np.flatnonzero(~is_usual)}
-    day_first = _is_day_first([found for found in parts.values() if found], table)
+    order = table.source.options.date_order or _order_in_header(table, name)
+    _add_centuries(list(filter(None, parts.values())), table, order, is_usual.sum())
+    day_first = _is_day_first([each for each in parts.values() if each and "year" in each], order)
     stated = _offset_in_header(table, ("date", "time") if name in ("date", "time") else (name,))
     for position, found in parts.items():
         if found and (
@@ -74,18 +83,33 @@ def date_and_time(table: Table) -> Column:
     """The time column, joined to the date column where it gives only the time of day."""
     if "time" not in table or "date" not in table:
         return table.column("time" if "time" in table else "date")
-    dates, times = table.column("date"), table.column("time")
-    pair = dates.index.astype(np.int64) * len(times.distinct) + times.index
-    used, index = np.unique(pair, return_inverse=True)
-    lost_zeros = any(cell.isdigit() and len(cell) in (3, 4) for cell in times.distinct)  # HHMM
-    joined = []
-    for date, time in zip(*np.divmod(used, len(times.distinct)), strict=True):
-        date_cell, time_cell = dates.distinct[date], times.distinct[time]
-        if lost_zeros and time_cell.isdigit():
-            time_cell = time_cell.zfill(4)
-        date_cell = re.sub(r"[T ]0?0:00(:00)?$", "", date_cell) if time_cell else date_cell
-        joined.append(time_cell if _parts(time_cell) else f"{date_cell} {time_cell}".strip())
-    return Column(joined, index)
+    return with_time_of_day(without_serials(table, table.column("date")), table.column("time"))
+
+
+def with_time_of_day(dates: Column, times: Column) -> Column:
+    filled = list(filter(None, times.distinct))
+    if any(cell.isdigit() and len(cell) in (5, 6) for cell in filled):
+        digits = 6  # HHMMSS, which has lost its zeros
+    else:
+        digits = 4 if any(cell.isdigit() and len(cell) in (3, 4) for cell in filled) else 0
+    # Hours and minutes such as 0.30 do not stay below 1, nor run to three decimals.
+    in_days = all(re.fullmatch(r"1|0([.,]\d+)?", cell, re.ASCII) for cell in filled)
+    in_days &= any(len(cell) > 4 or cell[2:] == "75" for cell in filled)
+
+    def tidy(time: str) -> str:
+        if in_days and time:
+            return re.sub("^1 day.*", "24:00", str(part_of_days(time)))
+        time = re.sub(r"^1899-12-3[01][T ]", "", time)  # A spreadsheet's time has this date.
+        return time.zfill(digits) if time.isdigit() else time
+
+    times = times.changed(tidy)
+    whole = {cell for cell in times.distinct if _parts(cell)}
+
+    def join(date: str, time: str) -> str:
+        date = re.sub(r"[T ]0?0:00(:00)?$", "", date) if time else date
+        return time if time in whole else f"{date} {time}".strip()
+
+    return Column.joined([dates, times], join)
 
 
 def _offset_in_header(table: Table, names: tuple[str, ...]) -> dict[str, str]:
@@ -111,8 +135,70 @@ def _parts(cell: str) -> dict[str, str] | None:
     return None
 
 
-def _is_day_first(dates: list[dict[str, str]], table: Table) -> bool:
-    if order := table.source.options.date_order:
+def _order_in_header(table: Table, name: str) -> str:
+    """From a title such as "Fecha (dd/mm/aaaa)"."""
+    notes = f"{table.note('date')} {table.note(name)}".lower()
+    found = re.search(r"(?<![-/.])\b(dd\W?mm|mm\W?dd)\W?[ay]", notes)
+    return {"d": "dmy", "m": "mdy"}[found[1][0]] if found else ""
+
+
+def _add_centuries(dates: list[dict[str, str]], table: Table, order: str, others: int) -> None:
+    """A few years of two digits, among many of four, were cut short and get none."""
+    short = [date for date in dates if "short" in date]
+    if len(short) * 2 <= len(dates) + others:
+        return
+    numeric = [date for date in short if "first" in date]
+    firsts, lasts = ({int(date[part]) for date in numeric} for part in ("first", "short"))
+    could_be_days = all(1 <= last <= 31 for last in lasts)
+    # Nobody records a few days of each of many years.
+    if numeric and not order and could_be_days and len(firsts) < 6 * len(lasts):
+        example = "{first}/{next}/{short}".format(**numeric[0])
+        raise RefusedError(
+            f"The file does not show which part of {example} is the year. Give --date-order dmy "
+            'or --date-order mdy; if the year is first, a mapping with time_format = "%y/%m/%d".'
+        )
+    for date in short:
+        date["year"] = str(full_year(int(date["short"]), table))
+
+
+def full_year(short: int, table: Table) -> int:
+    latest = table.source.received.year + 1
+    notice = f"Years of two digits were read as {latest - 99} to {latest}."
+    if notice not in table.notices:
+        table.notices.append(notice)
+    return latest - (latest - short) % 100
+
+
+def without_serials(table: Table, cells: Column) -> Column:
+    """A spreadsheet's cell that has lost its format shows a count of days, such as 45372.25."""
+    filled = [cell for cell in cells.distinct if cell]
+    serials = {
+        c: float(c.replace(",", ".")) for c in filled if c[5:6] in ".," and _SERIAL.fullmatch(c)
+    }
+    latest = table.source.received.astimezone(UTC).replace(tzinfo=None) + timedelta(366)
+    days = {cell: day for cell, day in serials.items() if day <= (latest - _SERIAL_ZERO).days}
+    if len(days) * 2 <= len(filled):
+        return cells
+    form = "%Y-%m-%d %H:%M:%S" if any(day % 1 for day in days.values()) else "%Y-%m-%d"
+    written = {cell: f"{_SERIAL_ZERO + part_of_days(cell):{form}}" for cell in days}
+    example = next(iter(written))
+    table.notices.append(
+        f"Times were read as a spreadsheet's count of days: {example} is {written[example]}."
+    )
+    return cells.changed(lambda cell: written.get(cell, cell))
+
+
+def part_of_days(cell: str) -> timedelta:
+    """To the minute where that is within the cell's rounding, as 0.0417 is of 01:00."""
+    whole, _, decimals = cell.replace(",", ".").partition(".")
+    seconds = float(f"{whole}.{decimals}") * DAY
+    minutes = round(seconds / 60)
+    is_minute = abs(seconds - minutes * 60) <= DAY * 0.1 ** len(decimals)
+    return timedelta(seconds=minutes * 60 if is_minute else round(seconds))
+
+
+def _is_day_first(dates: list[dict[str, str]], order: str) -> bool:
+    if order:
         return order == "dmy"
     pairs = {(int(date["first"]), int(date["next"])) for date in dates if "first" in date}
     day_first = any(first > 12 >= following for first, following in pairs)
@@ -131,6 +217,8 @@ def _is_day_first(dates: list[dict[str, str]], table: Table) -> bool:
 
 def _moment(parts: dict[str, str], day_first: bool) -> tuple[int, Clock] | None:
     number = {name: int(part) for name, part in parts.items() if part.isdigit()}
+    if "year" not in number:
+        return None
     if "first" in number:
         order = ("day", "month") if day_first else ("month", "day")
         number |= dict(zip(order, (number["first"], number["next"]), strict=True))
@@ -143,7 +231,7 @@ def _moment(parts: dict[str, str], day_first: bool) -> tuple[int, Clock] | None:
         return None
     try:
         day = datetime(
-            number["year"], number.get("month") or _MONTHS[parts["name"]], number.get("day", 1)
+            number["year"], number.get("month") or MONTHS[parts["name"]], number.get("day", 1)
         )
     except (KeyError, ValueError):
         return None

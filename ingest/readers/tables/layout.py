@@ -1,0 +1,246 @@
+"""Which column of a table of observations is which: as a mapping says, or else as is usual."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from ingest.readers.base import RefusedError, Source
+from ingest.readers.tables.cells import UNNAMED, Table, read_table
+from ingest.readers.tables.headers import (
+    DELIMITERS,
+    Header,
+    cells_of,
+    column_name,
+    find_header,
+    first_lines,
+    header_of,
+    plain,
+    role_of,
+)
+from ingest.readers.tables.mapping import IGNORE, ROLES, Measure, TableMapping, fault
+from ingest.readers.tables.measures import unknown_variable
+from ingest.readers.tables.vocabulary import meanings, squashed
+
+MOST_DAYS = 31
+_FIRST_DAY = re.compile(r"([a-z]*)0?1")
+
+
+@dataclass
+class Layout:
+    """Columns are named in `table.header.names` by their role, or else by their position."""
+
+    table: Table
+    mapping: TableMapping
+    measures: dict[str, Measure] = field(default_factory=dict)  # of a wide table's columns
+    doubts: dict[str, str] = field(default_factory=dict)  # why a column is not read
+    ignored: set[str] = field(default_factory=set)
+    days: list[str] = field(default_factory=list)  # the columns of a row that is a month
+    is_logger: bool = False  # Its stamps are times, even where a program has dropped 00:00.
+
+
+def with_settings(source: Source, mapping: TableMapping) -> Source:
+    """The sender's options come before the mapping's."""
+    names = ("timezone", "station", "period", "date_order", "decimal_mark")
+    given = {n: getattr(source.options, n) or getattr(mapping, n) or "" for n in names}
+    text = source.text
+    if mapping.delimiter == " ":
+        text = "\n".join("\t".join(line.split()) for line in text.split("\n"))
+    return replace(source, text=text, options=replace(source.options, **given))
+
+
+def locate_header(source: Source, mapping: TableMapping) -> Header:
+    skip = mapping.skip or 0
+    below = "".join(source.text.split("\n", skip)[skip:])
+    if mapping.header and mapping.skip is None:
+        titles = {plain(key) for key in mapping.columns if not key.isdigit()} - {""}
+        found = find_header(below, source.units, titles)
+        if found and mapping.delimiter in ("", " ", found.delimiter):
+            return found
+    lines = first_lines(below)
+    delimiter, width = _shape(lines, mapping.delimiter)
+    if not mapping.header:
+        return header_of(skip, delimiter, [""] * width)
+    for number, line in enumerate(lines, skip + 1):
+        cells = cells_of(line, delimiter)
+        if len(cells) > (width / 2 if mapping.skip is None else 0):
+            return header_of(number, delimiter, cells)
+    raise RefusedError("No header was found. In the mapping, check skip, or set header = false.")
+
+
+def _shape(lines: list[str], stated: str) -> tuple[str, int]:
+    """The delimiter that most lines have, and how many cells they have."""
+    # A workbook arrives with commas, whatever the mapping says. Decimal commas come second.
+    having = {each: sum(each in line for line in lines) for each in reversed(DELIMITERS)}
+    having[","] //= 2
+    delimiter = stated if having.get(stated) else max(having, key=lambda d: (having[d], d == ","))
+    widths = Counter(
+        max(len(cells_of(line, delimiter)), 0 if '"' in line else line.count(delimiter) + 1)
+        for line in lines
+        if line.strip(f" {delimiter}")
+    )
+    return delimiter, max(widths, key=lambda width: (widths[width], width), default=1)
+
+
+def stated_columns(
+    header: Header, mapping: TableMapping, notices: list[str]
+) -> dict[int, str | Measure]:
+    """By position, from 0. A key is a title or, where none is like it, a position from 1."""
+    stated: dict[int, str | Measure] = {}
+    titles = [plain(title) for title in header.titles]
+    bare = [plain(re.split(r"[(\[]", title)[0]) for title in header.titles]
+    for key, meaning in mapping.columns.items():
+        found = [at for at, title in enumerate(header.titles) if key and title == key]
+        for spellings in (titles, bare) if plain(key) else ():
+            found = found or [at for at, title in enumerate(spellings) if title == plain(key)]
+        if not found and re.fullmatch(r"[1-9][0-9]{0,3}", key) and int(key) <= len(titles):
+            found = [int(key) - 1]
+        if len(found) > 1 and meaning != IGNORE:
+            fault(f'columns."{key}"', "is the title of several columns. Name each by its position.")
+        if not stated.keys().isdisjoint(found):
+            fault(f'columns."{key}"', "is a column that another key names too. Remove one.")
+        if not found and isinstance(meaning, str) and meaning != IGNORE:
+            has = ", ".join(filter(None, header.titles))[:300] or f"1 to {len(titles)}"
+            fault(f'columns."{key}"', f"is not a column of the file, which has: {has}.")
+        if not found and meaning != IGNORE:
+            notices.append(f'The mapping has columns."{key}", but the file has no such column.')
+        stated |= dict.fromkeys(found, "time" if meaning == "hour" else meaning)
+    return stated
+
+
+def lay_out(
+    source: Source, mapping: TableMapping, header: Header, fixed: dict[str, int] | None = None
+) -> Layout:
+    """Reads the table, with the roles of its columns and the measures that the mapping gives.
+
+    `fixed` is where a format has its roles, so that no title is taken for one.
+    """
+    notices: list[str] = []
+    stated = stated_columns(header, mapping, notices)
+    if fixed is None:
+        roles = _roles(header, stated)
+    else:
+        roles = {role: at for role, at in fixed.items() if at not in stated}
+        roles |= _roles(replace(header, titles=[]), stated)
+    first_day = roles.pop("days", None)
+    names = [f"{UNNAMED}{at + 1}" for at in range(len(header.titles))]
+    if first_day is not None and not any(header.titles):  # The first months may be short ones.
+        names += [f"{UNNAMED}{at + 1}" for at in range(len(names), first_day + MOST_DAYS)]
+    for role, at in roles.items():
+        names[at] = role
+    blanks = [""] * (len(names) - len(header.titles))
+    header = replace(
+        header, names=names, titles=header.titles + blanks, notes=header.notes + blanks
+    )
+    layout = Layout(read_table(source, header), mapping)
+    layout.table.notices += notices
+    layout.measures = {names[at]: each for at, each in stated.items() if isinstance(each, Measure)}
+    layout.ignored = {names[at] for at, each in stated.items() if each == IGNORE}
+    if first_day is not None:
+        layout.days = [name for name in names[first_day:][:MOST_DAYS] if name not in roles]
+    return layout
+
+
+def _roles(header: Header, stated: dict[int, str | Measure]) -> dict[str, int]:
+    roles: dict[str, int] = {}
+    for at, role in stated.items():
+        if isinstance(role, str) and role != IGNORE and roles.setdefault(role, at) != at:
+            fault("columns", f'has two for "{role}". Keep one.')
+    rivals: dict[str, list[int]] = {}
+    for at, title in enumerate(header.titles):
+        role = role_of(title[:200])
+        if at not in stated and role in ROLES and role not in (*roles, IGNORE, "days"):
+            rivals.setdefault(role, []).append(at)
+    for role, found in rivals.items():
+        ranks = [_rank(header.titles[at], role) for at in found]
+        if ranks.count(min(ranks)) > 1:
+            raise RefusedError(
+                f"The header on line {header.line} has two columns for {role}. "
+                'Remove one, or call it "ignore" in a mapping (--mapping).'
+            )
+        roles[role] = found[ranks.index(min(ranks))]
+    if "day" in roles and roles.keys().isdisjoint(("date", "month", "year")):
+        roles["date"] = roles.pop("day")
+    if "month" in roles and roles.keys().isdisjoint(("date", "day", "year")):
+        roles["date"] = roles.pop("month")
+    is_monthly = "month" in roles and roles.keys().isdisjoint(("day", "days"))
+    if is_monthly and (firsts := [at for at in _first_days(header.titles) if at not in stated]):
+        roles["days"] = firsts[0]
+    return roles
+
+
+def _rank(title: str, role: str) -> int:
+    """Beside a code, a station is its name. Of two times, that in UTC leaves less in doubt."""
+    if role == "station":
+        return 0 if re.search("cod|id|clave", plain(title)) else 1
+    if role in ("time", "date"):
+        return 0 if column_name(title)[1].lower() == "utc" else 1
+    return 0 if plain(title) == role else 1
+
+
+def _first_days(titles: list[str]) -> list[int]:
+    """Where titles such as "Día 1" to "Día 31" begin."""
+    short = [squashed(title[:200]) for title in titles]
+    return [
+        at
+        for at, title in enumerate(short[: max(len(short) - MOST_DAYS + 1, 0)])
+        if (first := _FIRST_DAY.fullmatch(title))
+        and all(re.fullmatch(f"{first[1]}0?{n + 1}", short[at + n]) for n in range(MOST_DAYS))
+    ]
+
+
+def unsettled(layout: Layout) -> list[str]:
+    taken = {*layout.measures, *layout.ignored, *layout.days}
+    return [name for name in layout.table.header.names if name[0] == UNNAMED and name not in taken]
+
+
+def usual_measure(title: str, unit: str, table: Table) -> Measure | str:
+    """Or else why it has none. `unit` is one given apart, as in a row of units."""
+    name, note = column_name(title[:200])
+    known = table.source.units
+    found = [each for each in meanings(title, unit) if each.variable in known]
+    if name in known and not (found and (found[0].variable != name or found[0].period)):
+        return Measure(name, found[0].unit if len(found) == 1 else unit or note)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        could_be = " or ".join(each.variable for each in found)
+        return f'"{title}" could be {could_be}. Say which in a mapping (--mapping).'
+    if like := meanings(name):
+        return (
+            f'"{title}" looks like {like[0].variable}, but "{unit or note}" is not a known unit '
+            "of that. Say what it is in a mapping (--mapping)."
+        )
+    return unknown_variable(title, table)
+
+
+def add_usual_measures(layout: Layout) -> None:
+    table = layout.table
+    found: dict[str, Measure] = {}
+    for name in unsettled(layout):
+        title, note = table.title(name), table.note(name)
+        meaning = usual_measure(title, "" if note == column_name(title[:200])[1] else note, table)
+        if isinstance(meaning, str):
+            layout.doubts[name] = meaning
+        else:
+            found[name] = meaning
+    series = {name: series_of(each) for name, each in (found | layout.measures).items()}
+    for name, measure in found.items():
+        twins = [other for other in series if other != name and series[other] == series[name]]
+        if not twins:
+            layout.measures[name] = measure
+        elif any(other not in found for other in twins) or measure.is_inferred:
+            layout.doubts[name] = (
+                f'"{table.title(name)}" and "{table.title(twins[0])}" would both be '
+                f"{measure.variable}. Give one a sensor in a mapping (--mapping)."
+            )
+        elif all(found[other].is_inferred for other in twins):
+            layout.measures[name] = measure
+        else:
+            raise RefusedError(
+                f"The header on line {table.header.line} has two columns for {measure.variable}. "
+                "Remove one, or give it a sensor in a mapping (--mapping)."
+            )
+
+
+def series_of(measure: Measure) -> tuple[str, ...]:
+    return measure.station, measure.variable, measure.period or "", measure.sensor
