@@ -7,6 +7,7 @@ from django_celery_beat.models import IntervalSchedule, PeriodicTask
 # task: its name in the admin, and the time between runs
 _ENTRIES = {
     "ingest.tasks.sweep_deliveries": ("Process waiting deliveries", 1, "minutes"),
+    "ingest.tasks.collect_files": ("Take files from the watched folder", 30, "seconds"),
     "qc.tasks.recheck_nearby": ("Check again where neighbours reported late", 15, "minutes"),
     "qc.tasks.recheck_fully": ("Check again all that new values can affect", 1, "days"),
     "qc.tasks.update_summaries": ("Count values and look for silent stations", 15, "minutes"),

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from django.db.models import Value
+from django.db.models.functions import Greatest, Least
 from numpy.typing import ArrayLike, NDArray
 
 from forecasting import changes
@@ -10,9 +12,9 @@ from stations import bulk, values
 from stations.models import Delivery
 from stations.periods import DAY
 
-_KEY = {"series_id": "int4", "issued": "timestamptz"}
+KEY = {"series_id": "int4", "issued": "timestamptz"}
 _REPORTED = {"value": "float8", "delivery_id": "int4", "line": "int4"}
-_COLUMNS = _KEY | _REPORTED
+_COLUMNS = KEY | _REPORTED
 _SERIES_KEY = ["station_id", "model", "variable_id", "period", "run", "lead"]
 _TABLE = Forecast._meta.db_table
 
@@ -26,14 +28,19 @@ def store_forecasts(rows: pd.DataFrame, delivery: Delivery) -> dict[str, int]:
     if rows.empty:
         return {"new": 0, "repeated": 0, "changed": 0, "set_aside": 0}
     rows = rows.assign(series_id=_series_ids(rows), delivery_id=delivery.pk)
+    first, last = (bulk.to_datetime(rows["issued"].agg(end)) for end in ("min", "max"))
+    Delivery.objects.filter(pk=delivery.pk).update(
+        first_issued=Least("first_issued", Value(first)),
+        last_issued=Greatest("last_issued", Value(last)),
+    )
     spans = rows.groupby("series_id")["issued"].agg(["min", "max"])
-    stored = read(spans.index, spans["min"], spans["max"]).merge(rows[[*_KEY]].drop_duplicates())
+    stored = read(spans.index, spans["min"], spans["max"]).merge(rows[[*KEY]].drop_duplicates())
     contest = _contest(stored, rows[[*_COLUMNS, "station_id"]])
 
     winners = contest[contest["wins"] & contest["arriving"]]
     bulk.copy_in(_TABLE, _COLUMNS, winners[~winners["known"]])
     # A repeat takes over the arrival, or a delivery sent in between and read late would win.
-    bulk.update(_TABLE, _KEY, _REPORTED, winners[winners["known"]])
+    bulk.update(_TABLE, KEY, _REPORTED, winners[winners["known"]])
     _set_aside(contest[~contest["agrees"] & contest["value"].notna()])
     news = winners[~winners["repeats"]]
     earliest = news.groupby("station_id")["issued"].min().reset_index().to_numpy(np.int64)
@@ -85,8 +92,8 @@ def _contest(stored: pd.DataFrame, arriving: pd.DataFrame) -> pd.DataFrame:
     rows["present"] = rows["value"].notna()
     rows["known"] = ~rows["arriving"]
     rows["stored"] = rows["value"].where(rows["known"])
-    rows = rows.sort_values([*_KEY, "present", "delivery_id", "line", "known"], ignore_index=True)
-    by_key = rows.groupby([*_KEY])
+    rows = rows.sort_values([*KEY, "present", "delivery_id", "line", "known"], ignore_index=True)
+    by_key = rows.groupby([*KEY])
     known = by_key["known"].transform("any")
 
     def same_as(column: str) -> pd.Series:
@@ -94,7 +101,7 @@ def _contest(stored: pd.DataFrame, arriving: pd.DataFrame) -> pd.DataFrame:
         return (rows["value"] == other) | (~rows["present"] & other.isna())
 
     return rows.assign(
-        wins=~rows.duplicated([*_KEY], keep="last"),
+        wins=~rows.duplicated([*KEY], keep="last"),
         known=known,
         agrees=same_as("value"),
         repeats=known & same_as("stored"),

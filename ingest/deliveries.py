@@ -13,6 +13,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from ingest.batching import batches
+from ingest.conflicts import MOST_TOLD, conflict_as_json
 from ingest.contents import Contents
 from ingest.options import stated
 from ingest.outcome import FATES, Outcome
@@ -25,7 +26,7 @@ logger = logging.getLogger(__name__)
 _LONGEST_QUOTE, _LONGEST_FORMAT = 1000, 40
 _RECEIVING = 0x52454356  # Advisory locks, one for each content.
 _LINE = attrgetter("line")
-_ACCOUNT = ("counts", "state", "error", "processed_at", "format", "notices", "assumed")
+_ACCOUNT = ("counts", "state", "error", "processed_at", "format", "notices", "assumed", "conflicts")
 _STAMP = re.compile(r"\d{12,}")  # In a file's name, it can say which month the file is of.
 
 
@@ -68,7 +69,7 @@ def receive(
 @transaction.atomic
 def process(delivery: Delivery) -> Outcome:
     """Store all that can be read, or nothing. Doing it again changes no value."""
-    delivery.refresh_from_db(from_queryset=Delivery.objects.select_for_update(no_key=True))
+    delivery.lock()
     if delivery.state == Delivery.State.WITHDRAWN:
         return Outcome(error=f"It was withdrawn, as delivery {delivery.pk}.")
     outcome = Outcome(assumed=dict(delivery.assumed))
@@ -95,6 +96,7 @@ def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
     for batch in batches(_accounted_for(contents.readings(), outcome)):
         store(batch, delivery, contents.blank.options, outcome)
     outcome.problems = [contents.located(each) for each in sorted(outcome.problems, key=_LINE)]
+    outcome.conflicts = [contents.located(each) for each in sorted(outcome.conflicts, key=_LINE)]
     outcome.notices = list(dict.fromkeys(outcome.notices))
     if not outcome.fates.total() and not outcome.nil_reports:
         raise RefusedError(
@@ -136,6 +138,9 @@ def _record(delivery: Delivery, state: Delivery.State, outcome: Outcome) -> None
     delivery.state, delivery.error, delivery.processed_at = state, outcome.error, timezone.now()
     delivery.format, delivery.notices = outcome.format, outcome.notices
     delivery.assumed = outcome.assumed
+    delivery.conflicts = [*delivery.conflicts, *map(conflict_as_json, outcome.conflicts)][
+        :MOST_TOLD
+    ]
     delivery.save(update_fields=_ACCOUNT)
     delivery.problems.all().delete()
     delivery.held_stations.all().delete()

@@ -44,6 +44,8 @@ def describe_stations(
     outcome.notices += plan.notices
     if is_list:
         outcome.fates += plan.fates
+    else:
+        outcome.zoneless |= {station.pk for station in plan.zoneless}
 
 
 class _Plan:
@@ -57,7 +59,7 @@ class _Plan:
         self.notices: list[str] = []
         self.fates: Counter[str] = Counter()
         self.created: list[Entry] = []
-        self.zoneless = 0
+        self.zoneless: list[Station] = []
         self.entries = list(dict.fromkeys(map(self._take, rows)))
         self.changed = [e for e in self.entries if e.filled or e.new_aliases or not e.station.pk]
         self._tell_of_created()
@@ -78,7 +80,6 @@ class _Plan:
         if not self.scheme and (other := self.register.by_alias.get(("wmo", code))):
             reason = f"SYNOP and TEMP reports of {code} go to {other.station}, which has that WMO "
             self.problems.append(Problem(row.line, f"{reason}number.", rejected=False))
-        self.zoneless += not (row.timezone or self.options.timezone)
         station = Station(
             code=code,
             name=row.name[:200],
@@ -88,6 +89,8 @@ class _Plan:
             closed=row.closed,
             details=dict(row.details),
         )
+        if not (row.timezone or self.options.timezone):
+            self.zoneless.append(station)
         entry = Entry(station, Site(station=station, **{n: getattr(row, n) for n in POSITION}))
         self.register.add(entry)
         self.created.append(entry)
@@ -184,8 +187,8 @@ class _Plan:
                 )
         if self.zoneless:
             self.notices.append(
-                f"Stations with no time zone were given UTC ({self.zoneless:,}). Change that in "
-                "the admin before sending dates or local times for them."
+                f"Stations with no time zone were given UTC ({len(self.zoneless):,}). Change that "
+                "in the admin before sending dates or local times for them."
             )
 
     def save(self, delivery: Delivery) -> None:
@@ -215,15 +218,15 @@ class _Plan:
                     created=entry in created,
                     filled=entry.filled | {"aliases": entry.new_aliases},
                 )
-                for entry in (self.entries if self.is_list else self.changed)
+                for entry in self.entries
             ),
             2000,
             ignore_conflicts=True,
         )
 
 
-def save_entry(station: Station, site: Site, changed: set[str]) -> None:
-    if changed.intersection(POSITION):
+def save_entry(station: Station, site: Site | None, changed: set[str]) -> None:
+    if site and changed.intersection(POSITION):
         signals.site_changing.send(Site, station=station)
         site.save()
         signals.site_changed.send(Site, station=station)

@@ -9,7 +9,11 @@ from stations.periods import normal_period
 from stations.zones import zone_name
 
 OPTION_NAMES = tuple(field.name for field in fields(Options))
-CHOICES = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}
+CHOICES = {
+    "date_order": ("dmy", "mdy"),
+    "decimal_mark": ("point", "comma"),
+    "repeated_hour": ("first", "second", "in-order"),
+}
 
 
 def stated(options: Options) -> dict[str, str]:

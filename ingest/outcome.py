@@ -26,6 +26,8 @@ class Outcome:
     held: Counter[tuple[str, str]] = field(default_factory=Counter)  # by (scheme, identifier)
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    conflicts: list[Problem] = field(default_factory=list)  # values that met a different one
+    zoneless: set[int] = field(default_factory=set)  # stations just created, with no zone known
     error: str = ""  # why it was refused, or failed
     assumed: dict[str, str] = field(default_factory=dict)
 

@@ -4,11 +4,23 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from ingest.conflicts import conflict_as_json
 from ingest.outcome import FATES, Outcome
 from ingest.readers.base import Problem
 from qc.summary import flag_counts, flag_name
 
 _STATIONS_NAMED, _REASONS_SHOWN, _LINES_NAMED = 12, 15, 6
+_CONFLICTS_SHOWN = 3
+# What undoing a delivery counts.
+UNDONE = {
+    "removed": "removed",
+    "restored": "restored to another delivery's value",
+    "also_reported": "kept because another delivery reported the same",
+    "reviewed": "kept and queued because a person had reviewed them",
+    "stations_removed": "of its stations removed",
+    "stations_kept": "of its stations kept, having data or edits",
+    "stations_restored": "of the stations that it added to restored",
+}
 
 
 def fates_in_words(counts: Mapping[str, int]) -> str:
@@ -21,11 +33,27 @@ def fates_in_words(counts: Mapping[str, int]) -> str:
     return ", ".join(told)
 
 
-def in_words(name: str, outcome: Outcome) -> Iterator[str]:
+def undone_in_words(counts: Mapping[str, int]) -> str:
+    told = (f"{counts[key]:,} {name}" for key, name in UNDONE.items() if counts.get(key))
+    return ", ".join(told) or "nothing stored depended on it"
+
+
+def printable(text: str) -> str:
+    """A file's text must not drive the terminal that shows it."""
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def in_words(name: str, outcome: Outcome, delivery_id: int | None = None) -> Iterator[str]:
+    return map(printable, _in_words(name, outcome, delivery_id))
+
+
+def _in_words(name: str, outcome: Outcome, delivery_id: int | None) -> Iterator[str]:
     if outcome.error:
         yield f"{name}: nothing was stored. {outcome.error}"
     else:
-        yield f"{name} ({outcome.format}), {outcome.kind}: {fates_in_words(outcome.counts())}."
+        number = f" Delivery {delivery_id}." if delivery_id else ""
+        fates = fates_in_words(outcome.counts())
+        yield f"{name} ({outcome.format}), {outcome.kind}: {fates}.{number}"
     if outcome.flags:
         yield f"  Flags of the new values: {flag_counts(outcome.flags)}."
     if held := sorted(identifier for _, identifier in outcome.held):
@@ -35,7 +63,15 @@ def in_words(name: str, outcome: Outcome) -> Iterator[str]:
             "Ingest a stations file that has them, and their data follows."
         )
     yield from (f"  {notice}" for notice in outcome.notices)
+    for line, reason, _, _, file in outcome.conflicts[:_CONFLICTS_SHOWN]:
+        yield f"  {_where(file, f'line {line}')}: {reason}"
+    if len(outcome.conflicts) > _CONFLICTS_SHOWN:
+        yield "  ...--json lists more such conflicts, as does the delivery's page in the admin."
     yield from _problems_in_words(outcome.problems)
+
+
+def _where(file: str, lines: str) -> str:
+    return f"{file}, {lines}" if file else lines
 
 
 def _problems_in_words(problems: list[Problem]) -> Iterator[str]:
@@ -48,8 +84,7 @@ def _problems_in_words(problems: list[Problem]) -> Iterator[str]:
         named = numbers[:_LINES_NAMED]
         where = f"line{'s' if len(numbers) > 1 else ''} {', '.join(map(str, named))}"
         more = f" and {len(numbers) - len(named):,} more" if len(numbers) > len(named) else ""
-        where = f"{file}, {where}" if file else where
-        yield f"  {where}{more}{', rejected' if rejected else ''}: {reason}"
+        yield f"  {_where(file, where)}{more}{', rejected' if rejected else ''}: {reason}"
         told += len(numbers)
     if told < len(problems):
         yield (
@@ -71,5 +106,6 @@ def as_json(name: str, delivery_id: int | None, outcome: Outcome) -> dict[str, A
             for (scheme, identifier), count in sorted(outcome.held.items())
         ],
         "notices": outcome.notices,
+        "conflicts": [conflict_as_json(conflict) for conflict in outcome.conflicts],
         "problems": [problem._asdict() for problem in outcome.problems],
     }

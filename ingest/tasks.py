@@ -6,17 +6,20 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from celery import shared_task
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import F
 from django.utils import timezone
 
 from ingest.deliveries import process, releasable
+from ingest.watching import Collection, collect
 from stations.models import Delivery
 
 logger = logging.getLogger(__name__)
 MOST_ATTEMPTS = 3
 _OVERDUE = timedelta(minutes=1)
 _PROCESSING = 0x44454C49  # Advisory locks, one for each delivery.
+_WATCHED_FOLDER = 0  # In place of a delivery's id.
 
 
 def queue(delivery: Delivery) -> None:
@@ -32,9 +35,10 @@ def queue(delivery: Delivery) -> None:
 
 
 def queue_again(delivery: Delivery) -> None:
-    delivery.state, delivery.attempts = Delivery.State.WAITING, 0
-    delivery.save(update_fields=["state", "attempts"])
-    queue(delivery)
+    standing = Delivery.objects.filter(pk=delivery.pk).exclude(state=Delivery.State.WITHDRAWN)
+    if standing.update(state=Delivery.State.WAITING, attempts=0):
+        delivery.state, delivery.attempts = Delivery.State.WAITING, 0
+        queue(delivery)
 
 
 @shared_task
@@ -61,6 +65,20 @@ def sweep_deliveries() -> None:
         queue(delivery)
     for delivery in releasable():
         if delivery.state == Delivery.State.HELD:
+            queue_again(delivery)
+
+
+@shared_task
+def collect_files() -> None:
+    """Take what stations have put in the watched folder."""
+    with _claim(_WATCHED_FOLDER) as is_ours:
+        collection = collect(settings.AFORO_WATCHED_FOLDER) if is_ours else Collection()
+    for complaint in collection.complaints:
+        logger.error("%s", complaint)
+    for delivery in collection.deliveries:
+        if delivery.state == Delivery.State.WAITING:
+            queue(delivery)
+        elif delivery.state != Delivery.State.STORED:  # What it lacked may exist by now.
             queue_again(delivery)
 
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from datetime import datetime
 from itertools import compress
+from typing import Any
 
 import pandas as pd
 from django.db import connection
@@ -100,21 +101,43 @@ def _insert(fresh: dict[Key, tuple], reviews: dict[Place, int]) -> None:
             to.write_row((*key, *_for_database(content), reviews.get(place)))
 
 
+def forget(keys: pd.DataFrame) -> None:
+    """The findings of values that are being taken out of the record."""
+    bulk.delete(_TABLE, {name: ascents.KEY[name] for name in keys.columns}, keys)
+
+
 def queue_newcomer(
-    series_id: int, time: datetime, newcomer: float, pressure: float | None = None
+    series_id: int,
+    time: datetime,
+    newcomer: float,
+    pressure: float | None = None,
+    once: bool = False,
 ) -> None:
     """Ask for another look at a reviewed value. Its flag stays as it was decided."""
+    here = {"series_id": series_id, "time": time, "pressure": pressure}
+    if not (once and Finding.objects.filter(**here, rule=NEWCOMER.code, estimate=newcomer)):
+        numbers = {"newcomer": "variable" if pd.isna(newcomer) else newcomer}
+        _ask_again(here, "pending", numbers, newcomer)
+
+
+def queue_withdrawn(
+    series_id: int, time: datetime, pressure: float | None, delivery_id: int, rival: float
+) -> None:
+    """The same, when what was reviewed is no longer reported. `rival` is what is, or NaN."""
+    here = {"series_id": series_id, "time": time, "pressure": pressure}
+    _ask_again(here, "withdrawn", {"delivery": str(delivery_id)}, rival)
+
+
+def _ask_again(here: dict[str, Any], wording: str, numbers: dict, estimate: float) -> None:
     Finding.objects.update_or_create(
-        series_id=series_id,
-        time=time,
-        pressure=pressure,
+        **here,
         rule=NEWCOMER.code,
         defaults={
             "level": NEWCOMER.level,
             "flag": Flag.SUSPECT,
-            "wording": "pending",
-            "numbers": {"newcomer": "variable" if pd.isna(newcomer) else newcomer},
-            "estimate": None if pd.isna(newcomer) else newcomer,
+            "wording": wording,
+            "numbers": numbers,
+            "estimate": None if pd.isna(estimate) else estimate,
             "review": None,
         },
     )

@@ -13,6 +13,7 @@ from qc.checks.reach import SHARED_VARIABLES, full_reach, with_dependants
 from qc.loading import Windows, load_geography
 from qc.models import Recheck
 from qc.profiles import profile_in_use
+from qc.service import changed_years, load_service
 from stations import bulk, signals, values
 from stations.models import Review, Series, Station
 from stations.signals import Stretch
@@ -24,12 +25,20 @@ _EPISODE_GAP = 200 * NEARBY  # Changes further apart are checked apart, not with
 def note_stored(stretches: Iterable[Stretch], **_: Any) -> None:
     stretches = list(stretches)
     series = Series.objects.filter(pk__in=[stretch.series_id for stretch in stretches])
-    station_of = dict(series.values_list("pk", "station"))
-    notes: dict[int, Recheck] = {}
-    for series_id, first, last in stretches:
-        station = station_of[series_id]
-        note = notes.setdefault(station, Recheck(station_id=station, first=first, last=last))
-        note.first, note.last = min(note.first, first), max(note.last, last)
+    known = list(series.values_list("pk", "station", "variable", "aloft"))
+    station_of = {pk: station for pk, station, *_ in known}
+    shared = {pk for pk, _, variable, aloft in known if variable in SHARED_VARIABLES and not aloft}
+    # A series that enters or leaves service changes others' candidates for that whole year.
+    years = changed_years([stretch for stretch in stretches if stretch.series_id in shared])
+    notes: dict[tuple[int, bool], Recheck] = {}
+    for done, spans in ((False, stretches), (True, years)):
+        for series_id, first, last in spans:
+            station = station_of[series_id]
+            note = notes.get((station, done)) or Recheck(
+                station_id=station, first=first, last=last, nearby_done=done
+            )
+            note.first, note.last = min(note.first, first), max(note.last, last)
+            notes[station, done] = note
     Recheck.objects.bulk_create(notes.values())
 
 
@@ -39,8 +48,8 @@ def note_reviewed(review: Review, **_: Any) -> None:
 
 @receiver(signals.series_begun)
 def note_begun(series: list[Series], **_: Any) -> None:
-    """A station's candidates are chosen by position, so a newcomer may displace one at any time."""
-    shared = [each for each in series if each.aloft or each.variable_id in SHARED_VARIABLES]
+    """Aloft, candidates are chosen by position alone, so a newcomer is one at all times."""
+    shared = [each for each in series if each.aloft]
     older = Series.objects.filter(pk__lt=min(each.pk for each in series))
     measured = set(older.values_list("variable", "period", "aloft").distinct())
     joining = {s.station_id for s in shared if (s.variable_id, s.period, s.aloft) in measured}
@@ -48,8 +57,13 @@ def note_begun(series: list[Series], **_: Any) -> None:
 
 
 def note_site_changing(station: Station, **_: Any) -> None:
-    """Afterwards there is no telling who its neighbours were."""
-    _note_all_times(_with_dependants({station.pk}, profile_in_use().base))
+    note_leaving({station.pk})
+
+
+def note_leaving(stations: set[int]) -> None:
+    """Before they move or lose a series: then there is no telling who their neighbours were."""
+    if Series.objects.filter(station__in=stations).exists():
+        _note_all_times(_with_dependants(stations, profile_in_use().base))
 
 
 def note_site_changed(station: Station, **_: Any) -> None:
@@ -97,12 +111,12 @@ def _check_around(notes: QuerySet[Recheck], reach: int) -> None:
     profile = profile_in_use()
     # Notes for all times would otherwise draw every other station's whole record into theirs.
     for stations, first, last in _episodes(notes.filter(first=_EARLIEST)):
-        whole = _with_dependants(stations, profile.base)
+        whole = _with_dependants(stations, profile.base, first, last)
         check_stored(dict.fromkeys(whole, (first, last)), profile)
         notes = notes.exclude(station__in=stations)
     for stations, first, last in _episodes(notes):
         window = (first - reach, last + reach)
-        windows: Windows = dict.fromkeys(_with_dependants(stations, profile.base), window)
+        windows: Windows = dict.fromkeys(_with_dependants(stations, profile.base, *window), window)
         check_stored(windows, profile)
 
 
@@ -119,6 +133,10 @@ def _episodes(notes: QuerySet[Recheck]) -> list[tuple[set[int], int, int]]:
     return episodes
 
 
-def _with_dependants(stations: set[int], profile: str) -> set[int]:
-    at_surface = with_dependants(load_geography(stations), stations, profile)
+def _with_dependants(
+    stations: set[int], profile: str, first: int = values.EARLIEST, last: int = values.LATEST
+) -> set[int]:
+    geography = load_geography(stations)
+    load_service(geography, first, last)
+    at_surface = with_dependants(geography, stations, profile)
     return at_surface | ascents.dependants(stations)

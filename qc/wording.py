@@ -15,9 +15,13 @@ from stations.codes import meaning
 NEWCOMER = declare(
     "R1",
     0,
-    "A different report came for a value that was already reviewed.",
+    "A value was reviewed, and then a different report of it came, or its own was withdrawn.",
     (),
-    {"pending": "A later delivery reports {newcomer:u} for this value, after its review."},
+    {
+        "pending": "A later delivery reports {newcomer:u} for this value, after its review.",
+        "withdrawn": "This value was reviewed, so it stayed when delivery {delivery} was "
+        "withdrawn or read again. Reject it if it should go too.",
+    },
 )
 
 

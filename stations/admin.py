@@ -6,6 +6,7 @@ from django.contrib import admin
 from django.db.backends.postgresql.psycopg_any import DateTimeTZRange
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 from unfold.widgets import UnfoldAdminTextInputWidget
@@ -87,6 +88,8 @@ class StationAdmin(ModelAdmin):
     list_filter = ("network",)
     list_select_related = ("network",)
     search_fields = ("code", "name", "identifiers__value")
+    readonly_fields = ("from_catalogue",)
+    exclude = ("details",)
     inlines = (SiteInline, IdentifierInline, SeriesInline)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Station]:
@@ -96,6 +99,11 @@ class StationAdmin(ModelAdmin):
     def position(self, station: Station) -> str:
         site = station.latest_site
         return site.position if site else "–"
+
+    @admin.display(description=_("from its catalogue"))
+    def from_catalogue(self, station: Station) -> str:
+        facts = ((name.replace("_", " "), fact) for name, fact in station.details.items())
+        return format_html_join("", "<p>{}: {}</p>", facts) or "–"
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
         moves = formset.model is Site and formset.has_changed()

@@ -34,3 +34,7 @@ def insert(rows: pd.DataFrame) -> None:
 
 def update(rows: pd.DataFrame, types: bulk.Types) -> None:
     bulk.update(_TABLE, KEY, types, rows)
+
+
+def delete(rows: pd.DataFrame) -> None:
+    bulk.delete(_TABLE, KEY, rows)

@@ -48,17 +48,24 @@ def copy_in(table: str, types: Types, rows: pd.DataFrame) -> None:
 
 def update(table: str, key: Types, types: Types, rows: pd.DataFrame) -> None:
     """Set the named columns of the rows that match on the key. Needs a transaction."""
+    assignments = ", ".join(f"{name} = changes.{name}" for name in types)
+    _change(f"UPDATE {table} SET {assignments} FROM", table, key, {**key, **types}, rows)
+
+
+def delete(table: str, key: Types, rows: pd.DataFrame) -> None:
+    _change(f"DELETE FROM {table} USING", table, key, key, rows)
+
+
+def _change(command: str, table: str, key: Types, columns: Types, rows: pd.DataFrame) -> None:
     if rows.empty:
         return
-    columns = {**key, **types}
     with connection.cursor() as cursor:
         definition = ", ".join(f"{name} {kind}" for name, kind in columns.items())
         cursor.execute(f"CREATE TEMPORARY TABLE changes ({definition})")
         copy_in("changes", columns, rows)
         cursor.execute("ANALYZE changes")
-        assignments = ", ".join(f"{name} = changes.{name}" for name in types)
         match = " AND ".join(f"{table}.{name} = changes.{name}" for name in key)
-        cursor.execute(f"UPDATE {table} SET {assignments} FROM changes WHERE {match}")
+        cursor.execute(f"{command} changes WHERE {match}")
         cursor.execute("DROP TABLE changes")
 
 

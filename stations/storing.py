@@ -31,6 +31,8 @@ class Table(Protocol):
 
     def update(self, rows: pd.DataFrame, types: bulk.Types) -> None: ...
 
+    def delete(self, rows: pd.DataFrame) -> None: ...
+
 
 def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     """Apply replacements and keep the losers. The new rows are left to be checked and inserted.
@@ -42,7 +44,7 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     rows = rows[[*table.KEY, *table.REPORTED]]
     spans = _spans(rows)
     stored = table.read(spans.index, spans["min"], spans["max"], [*table.REPORTED, *values.DECIDED])
-    history = _already_set_aside(table, spans)
+    history = read_set_aside(table, spans)
     outcome = merge(rows, stored, history, _latest_unread(delivery), list(table.KEY), table.RANK)
     table.update(pd.concat([outcome.replacing, outcome.confirming]), table.REPORTED)
     _set_aside(table, outcome.replaced, SetAsideValue.State.REPLACED)
@@ -78,14 +80,19 @@ def settle_levels(rows: pd.DataFrame, delivery: Delivery) -> tuple[Merge, pd.Dat
     """
     key = list(ascents.KEY)
     outcome = settle(ascents, rows, delivery)
-    bits = pd.DataFrame({role.value: rows["roles"] & role.value for role in LevelRole})
-    roles = bits.groupby([rows[name] for name in key]).max().sum(axis=1).rename("given")
+    roles = roles_of(rows).rename("given")
     stored = read_levels(rows, ["roles"]).join(roles, on=key, how="inner")
     stored["given"] |= stored["roles"]
     gained = stored[stored["given"] != stored["roles"]].assign(roles=lambda each: each["given"])
     ascents.update(gained, ascents.ROLES)
     ascents.insert(outcome.new.join(roles.rename("roles"), on=key))
     return outcome, gained
+
+
+def roles_of(rows: pd.DataFrame) -> pd.Series:
+    """For each level, all the roles that these reports give it."""
+    bits = pd.DataFrame({role.value: rows["roles"] & role.value for role in LevelRole})
+    return bits.groupby([rows[name] for name in ascents.KEY]).max().sum(axis=1)
 
 
 def _spans(rows: pd.DataFrame) -> pd.DataFrame:
@@ -98,8 +105,8 @@ def _latest_unread(delivery: Delivery) -> int:
     return earlier.aggregate(latest=Max("pk", default=0))["latest"]
 
 
-def _already_set_aside(table: Table, spans: pd.DataFrame) -> pd.DataFrame:
-    types = table.KEY | _SET_ASIDE
+def read_set_aside(table: Table, spans: pd.DataFrame) -> pd.DataFrame:
+    types = {"id": "int8"} | table.KEY | _SET_ASIDE
     rows = bulk.unpack(
         types,
         f"""SELECT string_agg({bulk.packed(types)}, '') FROM {SetAsideValue._meta.db_table}
@@ -109,6 +116,10 @@ def _already_set_aside(table: Table, spans: pd.DataFrame) -> pd.DataFrame:
     )
     queued = (SetAsideValue.State.PENDING, SetAsideValue.State.SETTLED)
     return rows.assign(was_queued=rows["state"].isin(queued))
+
+
+def delete_set_aside(rows: pd.DataFrame) -> None:
+    bulk.delete(SetAsideValue._meta.db_table, {"id": "int8"}, rows)
 
 
 def _set_aside(table: Table, rows: pd.DataFrame, state: SetAsideValue.State) -> None:

@@ -74,6 +74,10 @@ def update(rows: pd.DataFrame, types: bulk.Types) -> None:
     bulk.update(_TABLE, KEY, types, rows)
 
 
+def delete(rows: pd.DataFrame) -> None:
+    bulk.delete(_TABLE, KEY, rows)
+
+
 def stretches(rows: pd.DataFrame) -> list[Stretch]:
     spans = rows.groupby("series_id")["time"].agg(["min", "max"])
     return [

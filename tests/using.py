@@ -1,16 +1,19 @@
 """Using Aforo from a test, through the same services and commands as people do."""
 
 import io
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 from django.core.management import call_command
+from django.db import transaction
 
 from ingest.deliveries import process, receive
 from ingest.options import options_from
+from ingest.withdrawing import withdraw
 from qc.reviewing import Case, decide
-from stations.models import Observation, SoundingLevel
+from stations.models import Delivery, Observation, SoundingLevel
 
 START = datetime(2024, 3, 1, tzinfo=UTC)
 STATION_HEADER = "station,name,latitude,longitude,elevation,timezone\n"
@@ -20,6 +23,22 @@ HEADER = "station,time,variable,value\n"
 def send(content, name="file.csv", **options):
     data = content.encode() if isinstance(content, str) else content
     return process(receive(data, name, options_from(**options), "tests", by_hand=True))
+
+
+def sent(content, **options):
+    send(content, **options)
+    return Delivery.objects.latest("pk")
+
+
+def take_back(delivery):
+    return +withdraw(delivery, "tests", "")
+
+
+@contextmanager
+def undone():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
 
 
 def add_stations(*codes):

@@ -10,12 +10,15 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
+from unfold.decorators import action
 
+from ingest.admin.undoing import RereadForm, WithdrawForm, undoing_page
 from ingest.contents import Contents
 from ingest.readers.base import RefusedError
-from ingest.summary import fates_in_words
+from ingest.summary import fates_in_words, undone_in_words
 from ingest.tasks import queue_again
 from stations.admin_tools import ReadOnly
 from stations.models import Delivery, Problem
@@ -23,16 +26,27 @@ from stations.models import Delivery, Problem
 _LINES_AROUND = 8
 
 
+def _options(options: dict[str, str]) -> str:
+    listed = ", ".join(f"{name} {value}" for name, value in options.items() if name != "mapping")
+    if "mapping" in options:
+        return format_html("{}<pre>{}</pre>", listed, options["mapping"])
+    return listed or "–"
+
+
 class ProblemInline(ReadOnly, TabularInline):
     model = Problem
-    fields = ("line", "cost", "reason", "text")
-    readonly_fields = ("cost",)
-    ordering = ("-rejected", "line")
+    fields = ("place", "cost", "reason", "text")
+    readonly_fields = ("place", "cost")
+    ordering = ("-rejected", "file", "line")
     hide_title = True
     per_page = 50
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return cast(User, request.user).has_perm("stations.view_delivery")
+
+    @admin.display(description=_("line"))
+    def place(self, problem: Problem) -> str:
+        return f"{problem.file} {problem.line}".strip()
 
     @admin.display(description=_("outcome"))
     def cost(self, problem: Problem) -> Any:
@@ -47,13 +61,16 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
     ordering = ("-pk",)
     fields = readonly_fields = (
         *("file", "received_at", "sender", "format", "given_options", "state", "result"),
-        *("unknown_stations", "remarks", "sha256"),
+        *("unknown_stations", "remarks", "rival_values", "log", "sha256"),
     )
     inlines = (ProblemInline,)
     actions = ("read_again",)
+    actions_detail = ("reread", "withdraw")
 
     @admin.display(description=_("result"))
     def result(self, delivery: Delivery) -> str:
+        if delivery.state == Delivery.State.WITHDRAWN:
+            return _("before its withdrawal: %s") % fates_in_words(delivery.counts)
         has_counts = any(delivery.counts.values())
         return (
             f"{fates_in_words(delivery.counts)}. {delivery.error}"
@@ -69,7 +86,37 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("options"))
     def given_options(self, delivery: Delivery) -> str:
-        return ", ".join(f"{name} {value}" for name, value in delivery.options.items()) or "–"
+        return _options(delivery.options)
+
+    @admin.display(description=_("values that met another"))
+    def rival_values(self, delivery: Delivery) -> str:
+        rows = ([each["file"], each["line"], each["reason"]] for each in delivery.conflicts)
+        lines = format_html_join("", "<p>{} " + gettext("line") + " {}: {}</p>", rows)
+        return format_html('<div class="aforo-scroll">{}</div>', lines) if lines else "–"
+
+    @admin.display(description=_("changes"))
+    def log(self, delivery: Delivery) -> str:
+        rows = (
+            (
+                f"{each.made_at:%Y-%m-%d %H:%M} UTC, {each.made_by}: {each.get_action_display()} "
+                f"({undone_in_words(each.counts)}). {each.reason}",
+                _("Options before:"),
+                _options(each.options_before),
+            )
+            for each in delivery.changes.all()
+        )
+        return format_html_join("", "<div>{} {} {}</div>", rows) or "–"
+
+    def has_withdraw_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
+        return cast(User, request.user).has_perm("stations.withdraw_delivery")
+
+    @action(description=_("Read another way"), url_path="reread", permissions=["withdraw"])
+    def reread(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        return undoing_page(request, self._visible(request, object_id), RereadForm)
+
+    @action(description=_("Withdraw"), url_path="withdraw", permissions=["withdraw"])
+    def withdraw(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        return undoing_page(request, self._visible(request, object_id), WithdrawForm)
 
     @admin.display(description=_("unknown stations"))
     def unknown_stations(self, delivery: Delivery) -> str:
@@ -84,7 +131,7 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
     def has_deliver_permission(self, request: HttpRequest) -> bool:
         return cast(User, request.user).has_perm("stations.add_delivery")
 
-    @admin.action(description=_("Read the selected deliveries again"), permissions=["deliver"])
+    @admin.action(description=_("Try the selected deliveries again"), permissions=["deliver"])
     def read_again(self, request: HttpRequest, deliveries: QuerySet[Delivery]) -> None:
         for delivery in deliveries.order_by("pk"):
             queue_again(delivery)
@@ -98,10 +145,10 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
             *super().get_urls(),
         ]
 
-    def _visible(self, request: HttpRequest, pk: int) -> Delivery:
+    def _visible(self, request: HttpRequest, pk: int | str) -> Delivery:
         if not self.has_view_permission(request):
             raise PermissionDenied
-        return get_object_or_404(Delivery, pk=pk)
+        return get_object_or_404(Delivery, pk=pk if str(pk).isdecimal() else None)
 
     def _download(self, request: HttpRequest, pk: int) -> HttpResponse:
         delivery = self._visible(request, pk)
@@ -124,6 +171,8 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
             "opts": self.opts,
             "original": delivery,
             "line": line,
+            "file": part.name if len(contents.parts) > 1 else "",
+            "is_binary": lines == [""],
             "lines": [(n, lines[n - 1][:1000]) for n in numbers if n <= len(lines)],
         }
         return TemplateResponse(

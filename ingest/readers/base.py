@@ -23,6 +23,7 @@ class Options:
     period: str = ""  # of totals, extremes and dates that give none
     date_order: str = ""  # "dmy" or "mdy", for dates such as 03/04/2024
     decimal_mark: str = ""  # "point" or "comma", for numbers such as 1.250
+    repeated_hour: str = ""  # "first", "second" or "in-order", for when the clocks go back
     mapping: str = ""  # its text, so that a later edit of a saved one changes no delivery
 
 

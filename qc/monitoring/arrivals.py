@@ -89,6 +89,8 @@ def update_feeds(station: Station, statements: Statements, now: datetime) -> lis
         levels = SoundingLevel.objects.filter(series__station=station, time=latest.time)
         arrived = levels.aggregate(at=Min("delivery__received_at"))["at"]
         found.append((None, launches[0].time, latest.time, arrived))
+    elif None in known:  # Its ascents were withdrawn.
+        known[None].delete()
 
     feeds = []
     for each, first, last, arrived in found:

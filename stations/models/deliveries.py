@@ -51,6 +51,7 @@ class Delivery(models.Model):
     format = models.CharField(_("format"), max_length=40, blank=True)
     counts = models.JSONField(_("counts"), default=dict, blank=True)
     notices = models.JSONField(_("notices"), default=list, blank=True)
+    conflicts = models.JSONField(_("conflicts"), default=list, blank=True)  # file, line, reason
     error = models.TextField(_("error"), blank=True)
     # The runs of its forecasts, which have no Coverage.
     first_issued = models.DateTimeField(null=True, blank=True)
@@ -65,6 +66,10 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk} {self.name}".strip()
+
+    def lock(self) -> None:
+        """Wait for whoever is working on it, and see what they left."""
+        self.refresh_from_db(from_queryset=Delivery.objects.select_for_update(no_key=True))
 
     # Django sends and fetches bytes as hexadecimal text, which is slow for a large file.
 

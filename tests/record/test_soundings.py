@@ -1,9 +1,6 @@
 """Storing, reviewing and exporting ascents."""
 
-from contextlib import contextmanager
-
 import pytest
-from django.db import transaction
 
 from ingest.deliveries import process, releasable
 from qc.models import Finding, Recheck
@@ -22,6 +19,7 @@ from tests.using import (
     observation,
     review_value,
     send,
+    undone,
 )
 
 pytestmark = pytest.mark.django_db
@@ -36,13 +34,6 @@ def temp(*reports, mark=""):
 def station():
     add_stations("80001")
     return Station.objects.get()
-
-
-@contextmanager
-def undone():
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
 
 
 def page_at(pressure):

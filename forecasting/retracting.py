@@ -1,0 +1,58 @@
+"""Removing a withdrawn delivery's forecasts."""
+
+from collections import Counter
+
+import pandas as pd
+from django.db import connection
+from django.db.models import Exists, OuterRef
+
+from forecasting import changes
+from forecasting.models import (
+    Correction,
+    Filter,
+    Forecast,
+    ForecastSeries,
+    Method,
+    SetAsideForecast,
+)
+from forecasting.storing import KEY, read
+from stations import bulk, values
+from stations.merging import is_among
+from stations.models import Delivery
+
+
+def take_out(delivery: Delivery) -> pd.DataFrame:
+    """Gives the rows that stood. Their history goes too: the caller stores their rivals again."""
+    own = Forecast.objects.filter(delivery=delivery)
+    values.lock_stations(own.values_list("series__station", flat=True).distinct())
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""DELETE FROM {Forecast._meta.db_table} USING {ForecastSeries._meta.db_table}
+                WHERE delivery_id = %s AND id = series_id
+                RETURNING station_id, series_id, date_part('epoch', issued)::int8, value""",
+            [delivery.pk],
+        )
+        taken = pd.DataFrame(cursor.fetchall(), columns=["station_id", *KEY, "value"])
+    SetAsideForecast.objects.filter(delivery=delivery).delete()
+    bulk.delete(SetAsideForecast._meta.db_table, KEY, taken)
+    earliest = taken.groupby("station_id")["issued"].min().reset_index().to_numpy()
+    changes.note((int(station), bulk.to_datetime(since)) for station, since in earliest)
+    return taken.astype({"value": float})
+
+
+def tidy_up(taken: pd.DataFrame) -> Counter[str]:
+    """Drop the series left empty, unless a person set one up or it was issued live. Counts."""
+    ids = taken["series_id"].unique().tolist()
+    here = {"series": OuterRef("pk")}
+    unused = ForecastSeries.objects.filter(
+        ~Exists(Forecast.objects.filter(**here)),
+        ~Exists(Correction.objects.filter(**here, live=True)),
+        ~Exists(Filter.objects.filter(**here).exclude(method=Method.DEFAULT)),
+        pk__in=ids,
+    )
+    for model in (Correction, Filter):
+        model.objects.filter(series__in=unused).delete()
+    unused.delete()
+    now = read(ids, taken["issued"].min(), taken["issued"].max())
+    back, same = (int(is_among(taken, now, on).sum()) for on in ([*KEY], [*KEY, "value"]))
+    return Counter(removed=len(taken) - back, restored=back - same, also_reported=same)

@@ -1,0 +1,226 @@
+"""Taking a delivery's observations and soundings out, and putting back what others reported."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+import pandas as pd
+from django.db import transaction
+from django.db.models import Exists, OuterRef, ProtectedError, QuerySet
+
+from ingest import rain_amounts
+from ingest.clocks import day_end_of
+from ingest.outcome import Outcome
+from ingest.storing import changed_by, check_levels_around, write_levels, write_values
+from ingest.withdrawing.replay import replay, unreadable
+from qc import findings
+from qc.checking import check
+from qc.models import Finding
+from qc.profiles import profile_in_use
+from qc.rechecking import note_leaving
+from qc.wording import NEWCOMER
+from stations import ascents, bulk, signals, values
+from stations.merging import is_among
+from stations.models import (
+    Coverage,
+    Delivery,
+    Observation,
+    Series,
+    SetAsideValue,
+    Sounding,
+    SoundingLevel,
+)
+from stations.storing import Table, delete_set_aside, read_set_aside, roles_of
+
+
+class _Reported(NamedTuple):
+    """Where a delivery reported, at the surface or aloft."""
+
+    delivery: Delivery
+    table: Table
+    series: dict[int, Series]
+    spans: pd.DataFrame  # by series: min and max, in seconds
+
+    @property
+    def key(self) -> list[str]:
+        return list(self.table.KEY)
+
+    def stored(self) -> pd.DataFrame:
+        columns = [*self.table.REPORTED, *values.DECIDED, *(ascents.ROLES if self.is_aloft else ())]
+        return self.table.read(self.spans.index, self.spans["min"], self.spans["max"], columns)
+
+    @property
+    def is_aloft(self) -> bool:
+        return "pressure" in self.table.KEY
+
+    def write(self, rows: pd.DataFrame) -> Outcome:
+        outcome = Outcome()
+        if len(rows):
+            write = write_levels if self.is_aloft else write_values
+            write(rows.reset_index(drop=True), self.series, self.delivery, outcome)
+        return outcome
+
+
+def retract_values(delivery: Delivery) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    everywhere = _where_reported(delivery)
+    for reported in everywhere:
+        counts += _retract(reported)
+    delivery.coverage.all().delete()
+    _drop_empty({each.station_id for one in everywhere for each in one.series.values()})
+    return counts
+
+
+def yield_to_later(delivery: Delivery) -> None:
+    """A later delivery that only repeated a value left no mark, yet it outranks this one."""
+    for reported in _where_reported(delivery):
+        stored = reported.stored()
+        own = stored[stored["delivery_id"] == delivery.pk]
+        later = _others_reports(reported, own, Coverage.objects.filter(delivery__gt=delivery))
+        reported.write(later[is_among(later, own, reported.key)])
+
+
+def _where_reported(delivery: Delivery) -> list[_Reported]:
+    values.lock_stations(delivery.coverage.values_list("series__station", flat=True))
+    found = []
+    for table, is_aloft in ((values, False), (ascents, True)):
+        covered = delivery.coverage.filter(series__aloft=is_aloft).select_related("series__station")
+        ends = {c.series_id: (bulk.to_seconds(c.first), bulk.to_seconds(c.last)) for c in covered}
+        if ends:
+            spans = pd.DataFrame.from_dict(ends, "index", columns=["min", "max"])
+            found.append(
+                _Reported(delivery, table, {c.series_id: c.series for c in covered}, spans)
+            )
+    return found
+
+
+def _retract(reported: _Reported) -> Counter[str]:
+    delivery, table, key = reported.delivery, reported.table, reported.key
+    stored, history = reported.stored(), read_set_aside(table, reported.spans)
+    own, own_history = (rows[rows["delivery_id"] == delivery.pk] for rows in (stored, history))
+    # Aloft, it may have given a role to a value that is another's.
+    touched = stored if reported.is_aloft else pd.concat([own[key], own_history[key]])
+    others = _others_reports(reported, touched, Coverage.objects.exclude(delivery=delivery))
+    going = own[~own["reviewed"]]
+
+    # The history re-enters too, in case a reader has changed its mind since.
+    rivals = history[is_among(history, going, key) & (history["delivery_id"] != delivery.pk)]
+    rivals = rivals[rivals["revision"] != rain_amounts.DERIVED]
+    rivals = rivals[~is_among(rivals, others, [*key, "delivery_id"])].assign(precedence=0, roles=0)
+    others = pd.concat([others, rivals[others.columns]], ignore_index=True)
+    delete_set_aside(pd.concat([own_history, history[is_among(history, going, key)]]))
+    findings.forget(going[key])
+    table.delete(going)
+
+    _close_questions(own_history[own_history["state"] == SetAsideValue.State.PENDING])
+    kept = _hand_over_reviewed(reported, own[own["reviewed"]], others)
+    if reported.is_aloft:
+        _take_roles_back(stored[~is_among(stored, own, key)], others)
+    reported.write(others[is_among(others, touched, key)])
+    _check_again(reported, touched)
+
+    is_still_reported = is_among(going, others, [*key, "value", "qualifiers"])
+    is_back = is_among(going, others, key)
+    return Counter(
+        removed=int((~is_back).sum()),
+        restored=int((is_back & ~is_still_reported).sum()),
+        also_reported=int(is_still_reported.sum()) + int(own["reviewed"].sum()) - kept,
+        reviewed=kept,
+    )
+
+
+def _others_reports(
+    reported: _Reported, keys: pd.DataFrame, coverage: QuerySet[Coverage]
+) -> pd.DataFrame:
+    """All that those deliveries reported for these keys."""
+    columns = [*reported.key, *reported.table.REPORTED, *(["roles"] if reported.is_aloft else [])]
+    found = [reported.table.read([], 0, 0, columns[len(reported.key) :])]
+    for other, expected in _overlapping(coverage, keys).items():
+        stations = {reported.series[pk].station_id for pk in expected}
+        for placer in replay(other, stations):
+            rows, _ = placer.soundings() if reported.is_aloft else placer.observations()
+            if len(rows):
+                expected -= set(rows["series_id"].unique().tolist())
+                rows = rows[is_among(rows, keys, reported.key)].assign(delivery_id=other.pk)
+                found.append(rows.reindex(columns=columns, fill_value=0))
+        if expected:
+            raise unreadable(other, f"It no longer gives {reported.series[expected.pop()]}.")
+    return pd.concat(found, ignore_index=True)
+
+
+def _overlapping(coverage: QuerySet[Coverage], keys: pd.DataFrame) -> dict[Delivery, set[int]]:
+    series_of = defaultdict(set)
+    for pk, first, last in values.stretches(keys):
+        covering = coverage.filter(series=pk, first__lte=last, last__gte=first)
+        for delivery_id in covering.values_list("delivery", flat=True):
+            series_of[delivery_id].add(pk)
+    return {each: series_of[each.pk] for each in Delivery.objects.filter(pk__in=series_of)}
+
+
+def _places(rows: pd.DataFrame) -> Iterable[dict]:
+    for row in rows.to_dict("records"):
+        time = bulk.to_datetime(row["time"])
+        yield {"series_id": row["series_id"], "time": time, "pressure": row.get("pressure")}
+
+
+def _close_questions(were_pending: pd.DataFrame) -> None:
+    """A reviewer need not weigh a newcomer that is gone. Another one is queued in its place."""
+    for here in _places(were_pending):
+        Finding.objects.filter(**here, rule=NEWCOMER.code, wording="pending", review=None).delete()
+        waiting = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.PENDING)
+        if newcomer := waiting.order_by("pk").last():
+            number = float("nan") if newcomer.value is None else newcomer.value
+            findings.queue_newcomer(newcomer=number, **here)
+
+
+def _hand_over_reviewed(reported: _Reported, reviewed: pd.DataFrame, others: pd.DataFrame) -> int:
+    """They stay, as another's if it reported the same, or else in the queue. Counts the latter."""
+    key, ranked = reported.key, others.sort_values([*reported.table.RANK, "delivery_id", "line"])
+    same = ranked[is_among(ranked, reviewed, [*key, "value", "qualifiers"])]
+    reported.table.update(same.drop_duplicates(key, keep="last"), reported.table.REPORTED)
+    best = ranked.dropna(subset="value").drop_duplicates(key, keep="last")[[*key, "value"]]
+    alone = reviewed[~is_among(reviewed, same, key)][key].merge(best, how="left")
+    for here, rival in zip(_places(alone), alone["value"], strict=True):
+        findings.queue_withdrawn(delivery_id=reported.delivery.pk, rival=rival, **here)
+    return len(alone)
+
+
+def _take_roles_back(levels: pd.DataFrame, others: pd.DataFrame) -> None:
+    levels = levels.join(roles_of(others).rename("given"), on=list(ascents.KEY), how="inner")
+    lost = levels[levels["given"] != levels["roles"]]
+    ascents.update(lost.assign(roles=lost["given"]), ascents.ROLES)
+
+
+def _check_again(reported: _Reported, touched: pd.DataFrame) -> None:
+    stretches, windows = changed_by([touched], reported.series)
+    if reported.is_aloft:
+        check_levels_around([touched], reported.series)
+    elif stretches:
+        check(windows, profile_in_use())
+        signals.values_stored.send(Observation, stretches=stretches)
+        # An amount that it displaced comes back, and those of its running totals go.
+        counters = Series.objects.filter(station__in=windows, variable=rain_amounts.COUNTER)
+        spans = {each.pk: map(bulk.to_datetime, windows[each.station_id]) for each in counters}
+        whole = [signals.Stretch(pk, *ends) for pk, ends in spans.items()]
+        rain_amounts.derive_amounts(whole, counters.in_bulk())
+
+
+def _drop_empty(station_ids: set[int]) -> None:
+    """A series begun by mistake would otherwise keep its zone and its day for ever."""
+    levels = SoundingLevel.objects.filter(
+        series__station=OuterRef("station"), time=OuterRef("time")
+    )
+    Sounding.objects.filter(~Exists(levels), station__in=station_ids).delete()
+    users = (Observation, SoundingLevel, Coverage, SetAsideValue)
+    empty = Series.objects.filter(
+        *(~Exists(model.objects.filter(series=OuterRef("pk"))) for model in users),
+        station__in=station_ids,
+    ).select_related("station__network")
+    note_leaving({series.station_id for series in empty})
+    for series in empty:
+        series.timezone = series.station.timezone
+        series.day_end = day_end_of(series.station, series.variable_id)
+        series.save()
+        with suppress(ProtectedError), transaction.atomic():  # A filter or an event may name it.
+            Series.objects.filter(pk=series.pk, expectation=None).delete()
