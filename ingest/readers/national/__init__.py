@@ -8,6 +8,7 @@ from ingest.readers.national import (
     ghcn_csv,
     ghcn_dly,
     ghcn_stations,
+    ghcn_wide,
     ideam_catalogue,
     inmet,
 )
@@ -20,5 +21,6 @@ READERS: tuple[Reader, ...] = (
     inmet,
     ghcn_dly,
     ghcn_csv,
+    ghcn_wide,
     ghcn_stations,
 )

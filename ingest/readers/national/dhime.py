@@ -85,7 +85,7 @@ def read(source: Source) -> Reading:
                 line=table.line,
                 station=codes,
                 time=seconds,
-                clock=clock.value,
+                clock=clock,
                 variable=measure.variable,
                 period=measure.period,
                 sensor=measure.sensor,
@@ -99,7 +99,7 @@ def read(source: Source) -> Reading:
         ideam.SCHEME,
         ideam.ZONE,
         described=ideam.stations_in(table, codes, firsts),
-        observations=joined(tables),
+        observations=_without_twins(tables, table),
         problems=table.problems,
         notices=list(dict.fromkeys(table.notices)),
     )
@@ -140,7 +140,7 @@ def _measure(label: str, description: str, unit: str, source: Source) -> Measure
 
 def _placed(
     table: Table, measure: Measure, rows: Mask, times: Times, codes: NDArray[np.object_]
-) -> tuple[NDArray[np.int64], Clock]:
+) -> Times:
     """DHIME writes a day, a month or a year as the 00:00 that begins it."""
     if period_seconds(measure.period) >= DAY:
         moments = times.seconds.astype("datetime64[s]")
@@ -150,7 +150,7 @@ def _placed(
                 "Some daily, monthly or yearly values are not dated at its first 00:00. Each was "
                 "taken for the day, month or year that its date falls in."
             )
-        return starts.astype(np.int64), Clock.DATE
+        return Times(starts.astype(np.int64), np.full(len(rows), Clock.DATE.value))
     # A sheet drops the time at 00:00. Twice in a day, it has dropped the others too.
     untimed = np.flatnonzero(rows & table.good & (times.clock >= Clock.DATE))
     keys = pd.DataFrame({"station": codes[untimed], "day": times.seconds[untimed]})
@@ -159,8 +159,24 @@ def _placed(
     table.reject(lost, lambda _: "The time of day is lost. Send the file as it was downloaded.")
     if measure.period:
         table.notices.append("Values over an hour or less were taken to end at their time.")
-    is_utc = (times.clock[rows & table.good] == Clock.UTC).all()
-    return times.seconds, Clock.UTC if is_utc else Clock.LOCAL
+    return Times(times.seconds, np.minimum(times.clock, Clock.LOCAL.value))
+
+
+def _without_twins(tables: list[pd.DataFrame], table: Table) -> pd.DataFrame:
+    """DHIME gives a few different series one description. Neither may replace the other."""
+    rows = joined(tables)
+    if len(tables) <= 1:
+        return rows
+    key = ["station", "variable", "period", "sensor", "time"]
+    origin = pd.Series(np.repeat(np.arange(len(tables)), [len(each) for each in tables]))
+    same = rows.groupby(key).ngroup()
+    differs = rows["value"].notna() & (
+        rows["value"] != rows["value"].groupby(same).transform("first")
+    )
+    is_twin = differs & (origin != origin.groupby(same).transform("first"))
+    reason = "Another series of the same name has this time already. To keep both, use a mapping."
+    table.reject_lines(rows["line"][is_twin], reason)
+    return rows[~is_twin].reset_index(drop=True)
 
 
 def _read_qualifiers(table: Table) -> NDArray[np.int64]:

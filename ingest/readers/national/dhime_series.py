@@ -68,7 +68,7 @@ _PRINCIPAL = {
     *("PTPM", "TMX", "TMN", "TSSM", "THSM", "TPR_CAL", "HR_CAL", "TV_CAL", "PA", "VVMXAG"),
     *("VVAG", "DVAG", "EV", "BSHG", "RSGVAL", "NB", "NIVEL", "CAUDAL"),
 }
-_PRINCIPAL_STATISTICS = {"NV", "Q", "RSG"}
+_PRINCIPAL_STATISTICS = {"NV", "Q"}
 _PERIODS = {"H": "1h", "D": "24h", "M": "1mo", "A": "12mo"}
 _STATISTIC_WORDS = {"medi": "MEDIA", "maxim": "MX", "minim": "MN", "total": "TT", "acumulad": "TT"}
 
@@ -143,9 +143,7 @@ def _statistic(
     is_own = is_own and period != (f"{step}min" if step else instrument.period)
     marks = step, "VECT" * is_vector, statistic * (not is_own)
     is_principal = instrument.code in _PRINCIPAL | _PRINCIPAL_STATISTICS and not any(marks)
-    sensor = (
-        "" if is_principal and instrument.code != "RSGVAL" else _sensor(instrument.code, *marks)
-    )
+    sensor = "" if is_principal else _sensor(instrument.code, *marks)
     return Measure(variable, instrument.unit, period, sensor)
 
 

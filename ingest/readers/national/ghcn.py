@@ -1,11 +1,16 @@
 """The elements and flags of NOAA's GHCN-Daily, which all its layouts share."""
 
+import re
+
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ingest.readers.base import Clock, Problem, Reading, Source, StationRow
-from ingest.readers.national.values import Measure, in_own_unit, joined, rows_of
+from ingest.readers.national.values import Measure, in_own_unit, joined, read_dates, rows_of
+from ingest.readers.tables.cells import Column, Table
 from stations.flags import Qualifier
-from stations.periods import DAILY
+from stations.periods import DAILY, DAY
 
 SCHEME = "ghcn"
 IDENTIFIER = r"[A-Z]{2}[0-9A-Z][0-9A-Z_-]{8}"
@@ -38,10 +43,28 @@ READ = {*_ELEMENTS, *_MULTIDAY}
 _MEASUREMENT_FLAGS = {"T": Qualifier.TRACE.value, "P": Qualifier.ESTIMATED.value}
 
 
+def days_in(table: Table) -> pd.DataFrame:
+    """Each row's line, station and time. Rejects those that lack either."""
+    stations = table.column("station")
+    table.reject(
+        stations.map(lambda cell: not re.fullmatch(IDENTIFIER, cell), bool),
+        lambda row: f'"{stations[row]}" is not a GHCN identifier, such as USC00411885.',
+    )
+    seconds, clock = read_dates(table, day_first=False)
+    is_no_day = (clock == Clock.MONTH) | (seconds % DAY > 0)
+    table.reject(is_no_day, lambda _: "The date should be a day, as in 20240331.")
+    return pd.DataFrame({"line": table.line, "station": stations.text(), "time": seconds})
+
+
+def whole_numbers(cells: Column) -> NDArray[np.float64]:
+    return cells.map(lambda c: int(c) if re.fullmatch(r"-?[0-9]{1,6}", c) else np.nan, float)
+
+
 def reading_of(
     source: Source, cells: pd.DataFrame, unread: set[str], problems: list[Problem]
 ) -> Reading:
-    """`cells` has line, station, time, element, value (NaN if missing), mflag and qflag."""
+    """`cells` has line, station, time, element, value, mflag and qflag."""
+    cells = cells.assign(value=cells["value"].where(cells["value"] != MISSING))
     is_past = cells["time"] < source.received.timestamp()  # The current month is padded too.
     is_single = ~cells["element"].isin(list(_MULTIDAY))
     cells = cells[cells["value"].notna() | (is_past & is_single)]

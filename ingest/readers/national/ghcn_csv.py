@@ -3,12 +3,10 @@
 import re
 
 import numpy as np
-import pandas as pd
 
-from ingest.readers.base import Clock, Reading, Source
+from ingest.readers.base import Reading, Source
 from ingest.readers.national import ghcn
 from ingest.readers.national.headings import first_lines
-from ingest.readers.national.values import read_dates
 from ingest.readers.tables.cells import read_table
 from ingest.readers.tables.headers import Header
 
@@ -43,26 +41,15 @@ def read(source: Source) -> Reading:
         (n for n, line in enumerate(first_lines(source)[: header.line], 1) if _is_damaged(line)),
         "The line should be ID,DATE,ELEMENT,DATA_VALUE and the flags.",
     )
-    table.reject(
-        stations.map(lambda cell: not re.fullmatch(ghcn.IDENTIFIER, cell), bool),
-        lambda row: f'"{stations[row]}" is not a GHCN identifier, such as USC00411885.',
-    )
     table.reject(~table.reaches("qflag"), lambda _: "The line is cut short.")
     is_read = elements.map(ghcn.READ.__contains__, bool)
     unread = {name[:8] for name in elements.text()[table.good & ~is_read]}
     table.good &= is_read
-    times = read_dates(table, day_first=False)
-    table.reject(times.clock != Clock.DATE, lambda _: "The date should be as 20240331.")
-    value = values.map(lambda c: int(c) if re.fullmatch(r"-?[0-9]{1,6}", c) else np.nan, float)
+    days = ghcn.days_in(table)
+    value = ghcn.whole_numbers(values)
     table.reject(np.isnan(value), lambda row: f'"{values[row]}" is not a whole number.')
-    cells = pd.DataFrame(
-        {
-            "line": table.line,
-            "time": times.seconds,
-            "value": np.where(value == ghcn.MISSING, np.nan, value),
-            **{n: table.column(n).text() for n in ("station", "element", "mflag", "qflag")},
-        }
-    )
+    flags = {name: table.column(name).text() for name in ("mflag", "qflag")}
+    cells = days.assign(element=elements.text(), value=value, **flags)
     return ghcn.reading_of(source, cells[table.good], unread, table.problems)
 
 

@@ -47,7 +47,6 @@ def read(source: Source) -> Reading:
         Problem(line, f"The month has no day {day}, yet there is a value for it.", rejected=False)
         for line, day in days.loc[is_given & ~days["exists"], ["line", "day"]].to_numpy().tolist()
     ]
-    days["value"] = days["value"].where(is_given)
     return ghcn.reading_of(source, days[days["exists"] & ~garbled], unread, problems)
 
 
