@@ -1,5 +1,6 @@
 """Django's settings. Operators set AFORO_* variables instead of editing this file."""
 
+from pathlib import Path
 from typing import Any
 
 import django_stubs_ext
@@ -17,8 +18,11 @@ env = environ.Env()
 AFORO_HOME = home_folder()
 AFORO_EMBEDDED = not env.str("AFORO_DATABASE_URL", "")
 AFORO_QC_PROFILE = env.str("AFORO_QC_PROFILE", "")
+AFORO_WATCHED_FOLDER = Path(env.str("AFORO_WATCHED_FOLDER", "") or AFORO_HOME / "inbox").absolute()
 AFORO_LOG_LEVEL = env.str("AFORO_LOG_LEVEL", "WARNING").upper()
 AFORO_LARGEST_DELIVERY = env.int("AFORO_LARGEST_DELIVERY_MB", 100) * 2**20
+AFORO_REQUESTS_PER_MINUTE = env.int("AFORO_REQUESTS_PER_MINUTE", 12_000)
+AFORO_FAILED_SIGN_INS_PER_MINUTE = env.int("AFORO_FAILED_SIGN_INS_PER_MINUTE", 60)
 
 SECRET_KEY = env.str("AFORO_SECRET_KEY", "") or secret_key(AFORO_HOME)
 DEBUG = False
@@ -49,6 +53,8 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.staticfiles",
     "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "django_celery_beat",
     "pgtrigger",
     "pghistory",
@@ -122,11 +128,30 @@ UNFOLD = {
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "rest_framework.authentication.BasicAuthentication",
+        "stations.api.signing_in.KeyOrPassword",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAdminUser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Aforo",
+    "DESCRIPTION": "Send a station's data, and read the record. A key reaches only its stations.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    # Many offices are offline, so the page asks nothing of any other host.
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/aforo/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+}
+_IN_MEMORY = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+CACHES = {
+    "default": _IN_MEMORY,
+    "api": {**_IN_MEMORY, "LOCATION": "api", "OPTIONS": {"MAX_ENTRIES": 100_000}},
 }
 
 # With no broker named, the queue lives in the database. The connection is given as key=value,

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from stations import signals
+from stations import admin_keys, signals  # noqa: F401  The first registers its page.
 from stations.admin_tools import ReadOnly
 from stations.catalogue import VARIABLES
 from stations.models import Identifier, Network, Review, Series, Site, Station, Variable

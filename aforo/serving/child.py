@@ -14,19 +14,11 @@ from aforo.serving.supervisor import GRACE
 
 
 def run_web(listener: str) -> None:
-    from django.conf import settings
-    from waitress import serve
-
+    from aforo.serving.web import web_server
     from aforo.wsgi import application
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    serve(
-        application,
-        sockets=[socket.socket(fileno=int(listener))],
-        # Above Aforo's own limit, so that a delivery over it gets Aforo's explanation.
-        max_request_body_size=2 * settings.AFORO_LARGEST_DELIVERY + 2**20,
-        ident="Aforo",
-    )
+    web_server(application, socket.socket(fileno=int(listener))).run()
 
 
 def run_celery(*arguments: str) -> None:

@@ -1,0 +1,1 @@
+"""What every route of the API shares: signing in, limits, parameters and pages."""

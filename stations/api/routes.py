@@ -1,0 +1,68 @@
+"""The base of every route: who may use it, how often, and how it refuses."""
+
+from typing import Any, cast
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.utils.cache import patch_cache_control
+from rest_framework import exceptions, serializers
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from stations.api.rates import Allowance
+from stations.models import StationKey
+
+
+class RefusalSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField(help_text="The cause, and what to do.")
+
+
+REFUSALS: dict[Any, Any] = {"4XX": RefusalSerializer}
+
+
+class Route(APIView):
+    permission = ""  # What a user needs. A key needs none: it is held to its stations instead.
+
+    @property
+    def key(self) -> StationKey | None:
+        return self.request.auth if isinstance(self.request.auth, StationKey) else None
+
+    @property
+    def user(self) -> User | None:
+        return cast(User, self.request.user) if self.request.user.is_authenticated else None
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """Refusals are JSON whatever was asked for, and tables stream their own CSV."""
+        return JSONRenderer(), JSONRenderer.media_type
+
+    def check_permissions(self, request: Request) -> None:
+        if not (self.key or self.user):
+            raise exceptions.NotAuthenticated(
+                "Sign in with a station's key (Authorization: Bearer) or a user's password."
+            )
+        self.require(self.permission)
+
+    def require(self, permission: str) -> None:
+        if permission and self.user and not self.user.has_perm(permission):
+            raise exceptions.PermissionDenied(
+                f"This needs the permission {permission}. A manager gives it in the admin."
+            )
+
+    def check_throttles(self, request: Request) -> None:
+        kind, pk = ("key", self.key.pk) if self.key else ("user", request.user.pk)
+        limit = settings.AFORO_REQUESTS_PER_MINUTE
+        Allowance(f"{kind}-{pk}", limit, f"requests of one {kind}").spend()
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, TooManyFieldsSent | TooManyFilesSent | RequestDataTooBig):
+            exc = exceptions.ParseError(
+                "The request has too many parameters or parts, or one too long. Split it."
+            )
+        return super().handle_exception(exc)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        patch_cache_control(response, private=True, no_store=True)
+        return super().finalize_response(request, response, *args, **kwargs)
