@@ -143,7 +143,7 @@ def _elements(eccodes: Any, handle: int) -> Iterator[tuple[str, int]]:
 
 
 def _numbers(eccodes: Any, handle: int, key: str) -> list[float]:
-    """None for an element that is text."""
+    """Empty for an element that is text."""
     if eccodes.codes_get_native_type(handle, key) is str:
         return []
     numbers = eccodes.codes_get_double_array(handle, key)
@@ -152,8 +152,7 @@ def _numbers(eccodes: Any, handle: int, key: str) -> list[float]:
 
 
 def _texts(eccodes: Any, handle: int, key: str) -> list[str]:
-    try:
-        texts = eccodes.codes_get_string_array(handle, key)
-    except UnicodeError:  # A name with accents must not cost its report.
-        return [""]
-    return ["".join(filter(str.isprintable, text)).strip(" \ufffd\xff") for text in texts]
+    """BUFR's text is ASCII. ecCodes garbles any other, which is better left for a list to give."""
+    texts = eccodes.codes_get_string_array(handle, key)
+    texts = [text.rstrip("\ufffd").strip() for text in texts]  # Missing text is all ones.
+    return [text if text.isascii() and text.isprintable() else "" for text in texts]

@@ -28,6 +28,7 @@ NAME = "BUFR"
 _INSTALL = "Reading BUFR needs ecCodes. Install it with: pip install 'aforo[wmo]'"
 _MOVED = "Surface reports made shortly before their nominal hour, and stored at that hour"
 _RELEASED = "Soundings stored at their nominal hour, not at their launch"
+_THINNED = "Values left out because another level of their ascent has the same pressure"
 _UNPLACED = "Levels with no pressure, which Aforo does not store"
 
 
@@ -118,11 +119,13 @@ class _Gathered:
         self._describe(station, bool(found))
 
     def _take_ascent(self, frame: Frame, subset: Subset, station: StationRow, launch: int) -> None:
-        levels, unplaced = soundings.decode(subset)
+        given, unplaced = soundings.decode(subset)
+        levels = soundings.thinned(given)
         if unplaced and not levels:
             raise GarbledError("no level has a pressure, and Aforo stores levels by it")
         time = kinds.ascent_time(launch, subset, frame.heading_time)
         self.counts.update({_RELEASED: int(time != launch), _UNPLACED: unplaced})
+        self.counts[_THINNED] += len(given) - len(levels)
         self.levels += [
             LevelValue(frame.number, station.code, time, *level, 0, frame.revision)
             for level in levels

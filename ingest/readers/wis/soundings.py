@@ -52,8 +52,18 @@ def decode(subset: Subset) -> tuple[list[Level], int]:
             given["wind_direction"] = 360  # as in TEMP, where 0° is calm
         flags = int(level.get(_FLAGS, 0)), int(level.get(_EXTENDED_FLAGS, 0))
         values += [Level(pressure, *pair, *_rank(pair[0], *flags)) for pair in given.items()]
-    # High up, several seconds of flight share a pressure. The last stands: let it be a chosen one.
-    return sorted(values, key=lambda value: bool(value.roles)), unplaced
+    return values, unplaced
+
+
+def thinned(values: list[Level]) -> list[Level]:
+    """High up, several seconds of flight share a pressure. One with a role, or the first, stays."""
+    kept = [value for value in values if value.roles]
+    taken = {value[:2] for value in kept}
+    for value in values:
+        if value[:2] not in taken:
+            taken.add(value[:2])
+            kept.append(value)
+    return kept
 
 
 def _levels(subset: Subset) -> Iterator[dict[int, float]]:
