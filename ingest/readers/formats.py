@@ -7,6 +7,7 @@ from ingest.readers import (
     mapped,
     national,
     observations_csv,
+    observations_json,
     soundings_csv,
     stations_csv,
     toa5,
@@ -16,6 +17,7 @@ from ingest.readers.base import Reader, RefusedError, Source
 
 # The first that recognises a file reads it.
 READERS: tuple[Reader, ...] = (
+    observations_json,
     mapped,
     toa5,
     *wis.READERS,
