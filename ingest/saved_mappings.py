@@ -1,7 +1,9 @@
 """Mappings that are kept for reuse."""
 
+import tomlkit
+
 from ingest.models import Mapping
-from ingest.readers.base import RefusedError
+from ingest.readers.base import Options, RefusedError
 from ingest.readers.tables.mapping import TableMapping, parse_mapping
 from stations.models import Variable
 
@@ -15,6 +17,20 @@ def checked(text: str) -> TableMapping:
 def check_name(name: str) -> None:
     if not _is_name(name):
         raise RefusedError(f'A mapping\'s name has 1 to {_LONGEST_NAME} characters, and no "=".')
+
+
+def check_worth_saving(text: str) -> None:
+    if checked(text) == TableMapping():
+        raise RefusedError("The mapping says nothing, so there is nothing to save.")
+
+
+def with_options(options: Options) -> str:
+    """The mapping, with the options that other files of its layout will need too."""
+    document = tomlkit.parse(f"{options.mapping}\n")
+    for name in ("timezone", "period", "date_order", "decimal_mark"):
+        if value := getattr(options, name):
+            document[name] = value
+    return tomlkit.dumps(document)
 
 
 def mapping_text(given: str) -> str:
@@ -35,8 +51,7 @@ def save_mapping(name: str, text: str) -> bool:
     """Whether it is new. One of the same name is replaced."""
     name = name.strip()
     check_name(name)
-    if checked(text) == TableMapping():
-        raise RefusedError("The mapping says nothing, so there is nothing to save.")
+    check_worth_saving(text)
     defaults = {"name": name, "text": _tidy(text)}
     return Mapping.objects.update_or_create(name__iexact=name, defaults=defaults)[1]
 

@@ -1,3 +1,3 @@
-from ingest.admin import deliveries
+from ingest.admin import deliveries, mappings, upload
 
-__all__ = ["deliveries"]
+__all__ = ["deliveries", "mappings", "upload"]

@@ -20,6 +20,7 @@ from ingest.readers.tables.headers import (
 from ingest.readers.tables.mapping import IGNORE, ROLES, Measure, TableMapping, fault
 from ingest.readers.tables.measures import unknown_variable
 from ingest.readers.tables.vocabulary import meanings, squashed
+from stations.catalogue import VARIABLES
 
 MOST_DAYS = 31
 _FIRST_DAY = re.compile(r"([a-z]*)0?1")
@@ -81,25 +82,28 @@ def _shape(lines: list[str], stated: str) -> tuple[str, int]:
     return delimiter, max(widths, key=lambda width: (widths[width], width), default=1)
 
 
+def positions_of(key: str, header: Header) -> list[int]:
+    """From 0. A mapping's key is a title or, where none is like it, a position from 1."""
+    for spell in (str, plain, lambda title: plain(re.split(r"[(\[]", title)[0])):
+        wanted = key if spell is str else plain(key)
+        if wanted and (found := [at for at, t in enumerate(header.titles) if spell(t) == wanted]):
+            return found
+    is_position = re.fullmatch(r"[1-9][0-9]{0,3}", key) and int(key) <= len(header.titles)
+    return [int(key) - 1] if is_position else []
+
+
 def stated_columns(
     header: Header, mapping: TableMapping, notices: list[str]
 ) -> dict[int, str | Measure]:
-    """By position, from 0. A key is a title or, where none is like it, a position from 1."""
     stated: dict[int, str | Measure] = {}
-    titles = [plain(title) for title in header.titles]
-    bare = [plain(re.split(r"[(\[]", title)[0]) for title in header.titles]
     for key, meaning in mapping.columns.items():
-        found = [at for at, title in enumerate(header.titles) if key and title == key]
-        for spellings in (titles, bare) if plain(key) else ():
-            found = found or [at for at, title in enumerate(spellings) if title == plain(key)]
-        if not found and re.fullmatch(r"[1-9][0-9]{0,3}", key) and int(key) <= len(titles):
-            found = [int(key) - 1]
+        found = positions_of(key, header)
         if len(found) > 1 and meaning != IGNORE:
             fault(f'columns."{key}"', "is the title of several columns. Name each by its position.")
         if not stated.keys().isdisjoint(found):
             fault(f'columns."{key}"', "is a column that another key names too. Remove one.")
         if not found and isinstance(meaning, str) and meaning != IGNORE:
-            has = ", ".join(filter(None, header.titles))[:300] or f"1 to {len(titles)}"
+            has = ", ".join(filter(None, header.titles))[:300] or f"1 to {len(header.titles)}"
             fault(f'columns."{key}"', f"is not a column of the file, which has: {has}.")
         if not found and meaning != IGNORE:
             notices.append(f'The mapping has columns."{key}", but the file has no such column.')
@@ -133,7 +137,10 @@ def lay_out(
     )
     layout = Layout(read_table(source, header), mapping)
     layout.table.notices += notices
-    layout.measures = {names[at]: each for at, each in stated.items() if isinstance(each, Measure)}
+    for at, each in stated.items():
+        if isinstance(each, Measure):
+            is_noted = bool(header.notes[at])
+            layout.measures[names[at]] = each if is_noted else with_unit_of(header.titles[at], each)
     layout.ignored = {names[at] for at, each in stated.items() if each == IGNORE}
     if first_day is not None:
         layout.days = [name for name in names[first_day:][:MOST_DAYS] if name not in roles]
@@ -240,6 +247,13 @@ def add_usual_measures(layout: Layout) -> None:
                 f"The header on line {table.header.line} has two columns for {measure.variable}. "
                 "Remove one, or give it a sensor in a mapping (--mapping)."
             )
+
+
+def with_unit_of(title: str, measure: Measure) -> Measure:
+    """A mapping that gives no unit leaves the one in a title such as Rain_in."""
+    own = VARIABLES[measure.variable].unit if measure.variable in VARIABLES else None
+    units = [each.unit for each in meanings(title) if VARIABLES[each.variable].unit == own]
+    return replace(measure, unit=measure.unit or next(iter(units), ""))
 
 
 def series_of(measure: Measure) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from ingest.readers.base import Clock, Problem, Reading, RefusedError, Value
 from ingest.readers.tables import measures
 from ingest.readers.tables.cells import Column, Table
 from ingest.readers.tables.headers import plain
-from ingest.readers.tables.layout import Layout, series_of, usual_measure
+from ingest.readers.tables.layout import Layout, series_of, usual_measure, with_unit_of
 from ingest.readers.tables.mapping import IGNORE, Measure, TableMapping, fault
 from ingest.readers.tables.numbers import Mark, decimal_mark
 from ingest.readers.tables.spans import settle_spans
@@ -160,7 +160,10 @@ def _kinds_of_rows(layout: Layout, told: list[str]) -> Kinds:
     ]
     table.good &= doubts != IGNORE
     table.reject(doubts.astype(bool), lambda row: doubts[row])
-    kinds = [each if isinstance(each, Measure) else Measure("") for each in found]
+    kinds = [
+        with_unit_of(code, each) if isinstance(each, Measure) else Measure("")
+        for code, each in zip(codes.distinct, found, strict=True)
+    ]
     if "unit" not in table and not table.note("value"):
         kinds = [replace(each, unit=each.unit or mapping.unit) for each in kinds]
     in_use = {int(at) for at in pd.unique(codes.index[table.good])}

@@ -75,7 +75,8 @@ def _spacing(table: Table, times: pd.Series, records: Column) -> tuple[int, int]
 def _in_name(name: str) -> int:
     """Names such as Hourly, Min10, TenMin and Tabla_5min. Table1 says nothing."""
     for words, seconds in _UNITS.items():
-        form = rf"{_FILLER}(?:{_COUNT}(?:{words})|(?:{words}){_COUNT if seconds == 60 else '()'}?){_FILLER}"
+        after = _COUNT if seconds == 60 else "()"  # Daily2 is a second daily table.
+        form = rf"{_FILLER}(?:{_COUNT}(?:{words})|(?:{words}){after}?){_FILLER}"
         found = re.fullmatch(form, squashed(name))
         if found and ((count := found[1] or found[2]) or seconds > 60):
             length = seconds * (_COUNTS.get(count) or int(count or 1))
