@@ -1,34 +1,21 @@
-import base64
 import gzip
 
 import pytest
-from django.contrib.auth.models import Permission, User
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.test import Client
 
 from ingest import tasks
 from stations.models import Delivery, Observation, Station
+from tests.api.clients import client_of, post
 from tests.using import START, add_stations, hourly, observation
 
 pytestmark = pytest.mark.django_db
 URL = "/api/v1/deliveries/"
 
 
-def client_of(name, *permissions):
-    user = User.objects.create_user(name, password="secret")
-    user.user_permissions.set(Permission.objects.filter(codename__in=permissions))
-    token = base64.b64encode(f"{name}:secret".encode()).decode()
-    return Client(headers={"Authorization": f"Basic {token}"})
-
-
 @pytest.fixture
 def sender(db):
     add_stations("A", "80901")
     return client_of("logger", "add_delivery")
-
-
-def post(client, body, query=""):
-    return client.post(URL + query, body, content_type="application/x-www-form-urlencoded")
 
 
 def test_a_post_is_kept_and_its_task_stores_it(sender):
