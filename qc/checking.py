@@ -13,6 +13,7 @@ from qc import learning
 from qc.ascents import ascent_batches, check_ascents
 from qc.checks.levels import check_levels
 from qc.checks.profiles import Profile
+from qc.checks.reach import full_reach
 from qc.concluding import EVERYTHING, Run, Tally, conclude
 from qc.loading import (
     Limits,
@@ -24,6 +25,7 @@ from qc.loading import (
     load_rows,
     with_forecasts,
 )
+from qc.service import load_service
 from stations import bulk, values
 from stations.models import Observation, Series
 from stations.periods import DAY
@@ -57,8 +59,12 @@ def check(
     if not windows:
         return Tally()
     geography = load_geography(windows)
+    incoming = incoming if incoming is not None and len(incoming) else None
+    first, last = min(w[0] for w in windows.values()), max(w[1] for w in windows.values())
+    reach = full_reach(profile.base) + DAY
+    load_service(geography, first - reach, last + reach, list(windows), incoming)
     rows = load_rows(geography, windows, profile.base).assign(is_new=False)
-    if incoming is not None and len(incoming):
+    if incoming is not None:
         learning.learn_with(geography, incoming)
         rows = joined(rows, incoming)
     if rows.empty:

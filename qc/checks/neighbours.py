@@ -1,6 +1,7 @@
 """Level 3 on the installation's series: rules S1 to S3."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from qc.checks.arrays import Floats, Integers, Mask
 from qc.checks.fields import FIELDS, settings_for
 from qc.checks.local_weather import local_causes
 from qc.checks.rules import declare
-from qc.checks.spatial import Limits, SpatialResult, SpatialSettings, check_spatial
+from qc.checks.spatial import Limits, Places, SpatialResult, SpatialSettings, check_spatial
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from qc.checks.winds import as_vector, direction_rows, speed_and_direction
@@ -96,15 +97,27 @@ def check_neighbours(
             continue
         rows = values.rows(variable, period, neighbours=True)
         rows = rows[~np.isnan(values.value[rows])]
-        comparison = _Comparison(values, variable, period, settings, usable, verdict, isolated)
-        is_wanted = wanted[rows]
-        if variable == "wind_speed":
-            directions = direction_rows(values, rows, period, usable)
-            paired = directions >= 0
-            comparison.of_winds(rows[paired], directions[paired], trusted, wanted)
-            is_wanted &= ~paired  # A speed with no direction is compared with other speeds.
-        comparison.of_numbers(rows, trusted[rows], is_wanted)
+        for places, part, judged in _eras(values, (variable, period), rows, wanted, settings):
+            comparison = _Comparison(
+                values, places, variable, period, settings, usable, verdict, isolated
+            )
+            comparison.of_all(part, trusted, judged)
     return isolated
+
+
+def _eras(
+    values: Values, key: tuple[str, str], rows: Integers, wanted: Mask, settings: SpatialSettings
+) -> Iterator[tuple[Places, Integers, Mask]]:
+    """For each set of places in service: those, the rows within reach, and the rows to judge."""
+    measure, time = values.geography.measure(*key), values.time[rows]
+    kinds, kind_of_year = np.unique(measure.service, axis=0, return_inverse=True)
+    both = np.append(rows, values.rows("wind_direction") if key[0] == "wind_speed" else rows[:0])
+    kind = np.full(len(values), -1)
+    kind[both] = kind_of_year[measure.service_row(values.time[both])]
+    for each in np.unique(kind[rows]):
+        now = time[kind[rows] == each]
+        near = (time >= now.min() - settings.reach) & (time <= now.max() + settings.reach)
+        yield replace(measure.places, in_service=kinds[each]), rows[near], wanted & (kind == each)
 
 
 def _rounded_down(tolerance: Floats, decimals: int) -> Floats:
@@ -117,12 +130,22 @@ class _Comparison:
     """One variable over one period, at all the stations."""
 
     values: Values
+    places: Places
     variable: str
     period: str
     settings: SpatialSettings
     usable: Mask
     verdict: Verdict
     isolated: Mask
+
+    def of_all(self, rows: Integers, trusted: Mask, wanted: Mask) -> None:
+        is_wanted = wanted[rows]
+        if self.variable == "wind_speed":
+            directions = direction_rows(self.values, rows, self.period, self.usable)
+            paired = directions >= 0
+            self.of_winds(rows[paired], directions[paired], trusted, wanted)
+            is_wanted &= ~paired  # A speed with no direction is compared with other speeds.
+        self.of_numbers(rows, trusted[rows], is_wanted)
 
     def of_numbers(self, rows: Integers, trusted: Mask, wanted: Mask) -> None:
         if not wanted.any():
@@ -193,7 +216,7 @@ class _Comparison:
             forecast = values.forecast[rows], values.forecast_spread[rows]
         limits = (values.threshold(t, rows, n) for t, n in zip(_THRESHOLDS, built_in, strict=True))
         return check_spatial(
-            measure.places,
+            self.places,
             measure.place_of(values.series[rows], values.site[rows]),
             values.time[rows],
             numbers,

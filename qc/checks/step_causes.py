@@ -15,6 +15,7 @@ from qc.checks.arrays import (
     timeline,
     window,
 )
+from qc.checks.geography import NEAREST, NEAREST_KM
 from qc.checks.reports import among
 from qc.checks.values import Values
 from stations.flags import Qualifier
@@ -66,7 +67,7 @@ def shared_by_neighbours(
     axis = timeline(measure.place_of(values.series[rows], values.site[rows]), values.time[rows])
     rows, axis = rows[np.argsort(axis)], np.sort(axis)
     place = measure.place_of(values.series[steps.after], values.site[steps.after])
-    neighbours = measure.nearest[place]
+    neighbours = measure.nearest(place, values.time[steps.after], NEAREST, NEAREST_KM)
 
     value = values.value[rows]
     tide, mine = np.nan_to_num(steps.tide), steps.change(values)

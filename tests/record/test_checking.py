@@ -218,13 +218,13 @@ def test_a_batch_is_checked_again_when_a_later_one_changes_its_neighbours(monkey
     assert sorted(used.split(", ")) == list("BCDE")
 
 
-def test_a_new_neighbour_changes_the_candidates_for_all_times(monkeypatch):
+def test_a_new_neighbour_changes_the_candidates_for_its_whole_year(monkeypatch):
     fewer = replace(DEFAULT_TEMPERATURE, candidates=3)
     monkeypatch.setitem(FIELDS, "air_temperature", Field(ByProfile(fewer, fewer)))
     table = with_errors()
     send(table[table.station != "B"].to_csv(index=False))
     tasks.recheck_fully()
-    send(hourly([12], "B", first=24 * 900))
+    send(hourly([12], "B", first=24 * 280))
     tasks.recheck_fully()
     used = Finding.objects.get(series__station__code="A", rule="S3").numbers["neighbours"]
     assert len(used.split(", ")) == 2

@@ -28,11 +28,9 @@ def check_rain(values: Values, usable: Mask, trusted: Mask, wanted: Mask, verdic
         return isolated
     is_one_day = values.qualifiers & Qualifier.ACCUMULATED.value == 0
     reliable = trusted & is_one_day
-    measure = values.geography.measure(*RAIN)
 
     def days_within(radius_km: float, judged: Integers) -> Days:
-        targets = np.unique(measure.place_of(values.series[judged], values.site[judged]))
-        gauges = Gauges(values, rows[reliable[rows]], targets, radius_km)
+        gauges = Gauges(values, rows[reliable[rows]], radius_km)
         return Days(values, judged, reliable, gauges)
 
     days = days_within(RADIUS_KM, own)

@@ -89,7 +89,8 @@ class Days:
         The estimate is the neighbours' median, unless the rule knows better.
         """
         codes = self.values.geography.series["code"].to_numpy()[self.measure.series]
-        lines = zip(self.gauges.neighbours[self.place[at]], self.around.used[at], strict=True)
+        neighbours = self.gauges.neighbours(self.place[at], self.time[at])
+        lines = zip(neighbours, self.around.used[at], strict=True)
         expected = self.around.likely[at].round(1)
         common: dict[str, Any] = {
             "value": self.value[at],

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc.checks.arrays import Floats, Integers, Mask, timeline
-from qc.checks.geography import Measure
-from qc.checks.spatial.neighbours import distance_km, within
+from qc.checks.spatial.neighbours import distance_km
 from qc.checks.spatial.robust import row_quantiles
 from qc.checks.values import Values
 from stations.periods import DAILY, DAY, HOUR
@@ -16,16 +15,6 @@ CANDIDATES = 12
 RADIUS_KM, REGION_KM = 150, 400  # Gauges beyond the first tell only of a dry region.
 MOST_USED, FEWEST_USED = 7, 3
 SAME_DAY = 3 * HOUR  # Days that end this close together hold the same rain.
-
-
-def neighbours_of(measure: Measure, targets: Integers) -> Integers:
-    """[targets, CANDIDATES]: the nearest gauges of other stations, padded with -1."""
-    table = np.full((len(targets), CANDIDATES), -1)
-    for line, target in zip(table, targets.tolist(), strict=True):
-        others = within(measure.places, target, REGION_KM)
-        order = np.argsort(distance_km(measure.places, target, others), kind="stable")
-        line[: len(order)] = others[order[:CANDIDATES]]
-    return table
 
 
 @dataclass(frozen=True)
@@ -42,9 +31,7 @@ class Around:
 class Gauges:
     """The totals that can be relied on. A place is a position in the measure."""
 
-    def __init__(
-        self, values: Values, reliable: Integers, targets: Integers, radius_km: float
-    ) -> None:
+    def __init__(self, values: Values, reliable: Integers, radius_km: float) -> None:
         measure = values.geography.measure(*RAIN)
         place = measure.place_of(values.series[reliable], values.site[reliable])
         axis = timeline(place, values.time[reliable])
@@ -53,19 +40,21 @@ class Gauges:
         self._axis = np.concatenate([[-(2**61)], axis[order], [2**61]])
         self._total = np.concatenate([[np.nan], values.value[reliable[order]], [np.nan]])
         self._station = measure.places.station
-        self.neighbours = np.full((len(measure.series), CANDIDATES), -1)
-        self.neighbours[targets] = neighbours_of(measure, targets)
-        everyone = np.arange(len(measure.series))[:, None]
-        self._km = distance_km(measure.places, everyone, self.neighbours)
-        self.neighbours[~(self._km <= radius_km)] = -1
+        self._measure, self._radius_km = measure, radius_km
+
+    def neighbours(self, place: Integers, time: Integers) -> Integers:
+        """[days, CANDIDATES]: the nearest gauges of other stations, padded with -1."""
+        return self._measure.nearest(place, time, CANDIDATES, self._radius_km)
 
     def around(self, place: Integers, time: Integers) -> Around:
-        neighbours = self.neighbours[place]
+        neighbours = self.neighbours(place, time)
         least, likely, most = (each.T for each in self._totals(neighbours.T, time))
         used = self._once_a_station(neighbours, ~np.isnan(likely))
         rank = np.cumsum(used, axis=1)
         used &= rank <= MOST_USED
-        km = np.where(used & (rank <= FEWEST_USED), self._km[place], 0).sum(axis=1) / FEWEST_USED
+        day, column = np.nonzero(used & (rank <= FEWEST_USED))
+        apart = distance_km(self._measure.places, place[day], neighbours[day, column])
+        km = np.bincount(day, apart, len(place)) / FEWEST_USED
         # With five or more, one neighbour's own false zero is left out.
         count, (driest, dry) = row_quantiles(np.where(used, least, np.nan), 0, 0.25)
         _, (median,) = row_quantiles(np.where(used, likely, np.nan), 0.5)

@@ -1,10 +1,10 @@
-"""Which places can judge which, from positions alone."""
+"""Which places can judge which."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers
+from qc.checks.arrays import Floats, Integers, Mask
 from qc.checks.spatial.settings import SpatialSettings
 
 EARTH_RADIUS_KM = 6371.0
@@ -22,6 +22,7 @@ class Places:
     longitude: Floats
     elevation: Floats
     rank: Integers | None = None  # Settles ties, so that the order of storing does not.
+    in_service: Mask | None = None  # Only these can be candidates.
 
     def __len__(self) -> int:
         return len(self.station)
@@ -58,18 +59,28 @@ def within(places: Places, target: int, radius_km: float) -> Integers:
     return others if places.rank is None else others[np.argsort(places.rank[others])]
 
 
+def by_distance(places: Places, target: int, radius_km: float) -> Integers:
+    others = within(places, target, radius_km)
+    return others[np.argsort(distance_km(places, target, others), kind="stable")]
+
+
+def by_correlation(places: Places, target: int, settings: SpatialSettings) -> Integers:
+    others = within(places, target, settings.radius_km)
+    return others[np.argsort(-correlation(places, target, others, settings), kind="stable")]
+
+
 def candidates(places: Places, target: int, settings: SpatialSettings) -> Integers:
     """The places that may judge a target, best correlated first."""
-    others = within(places, target, settings.radius_km)
-    order = np.argsort(-correlation(places, target, others, settings), kind="stable")
-    return others[order[: settings.candidates]]
+    others = by_correlation(places, target, settings)
+    if places.in_service is not None:
+        others = others[places.in_service[others]]
+    return others[: settings.candidates]
 
 
 def nearest(places: Places, count: int, radius_km: float) -> Integers:
     """[places, count]: each place's nearest places of other stations, padded with −1."""
     table = np.full((len(places), count), -1, dtype=np.int64)
     for target in range(len(places)):
-        others = within(places, target, radius_km)
-        order = np.argsort(distance_km(places, target, others), kind="stable")[:count]
-        table[target, : len(order)] = others[order]
+        others = by_distance(places, target, radius_km)[:count]
+        table[target, : len(others)] = others
     return table
