@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ COLUMNS = (
 )
 _READ = ("value", "corrected", "qualifiers", "flag")
 _MONTHS_AT_ONCE, _MONTHS_OF_DAYS_AT_ONCE = 12, 1200
+_TABLES_AT_ONCE, _ROWS_AT_ONCE = 50, 20_000
 
 
 def aggregate_tables(selection: Selection, step: str) -> Iterator[pd.DataFrame]:
@@ -36,6 +38,19 @@ def aggregate_tables(selection: Selection, step: str) -> Iterator[pd.DataFrame]:
         for series in surface_series(selection)
         if statistic_of(series) and period_seconds(series.period) <= period_seconds(step)
     }
+    waiting: list[pd.DataFrame] = []
+    for table in _by_series(chosen, selection, step):
+        waiting.append(table)
+        if len(waiting) == _TABLES_AT_ONCE or sum(map(len, waiting)) > _ROWS_AT_ONCE:
+            yield pd.concat(waiting, ignore_index=True)
+            waiting = []
+    if waiting:
+        yield pd.concat(waiting, ignore_index=True)
+
+
+def _by_series(
+    chosen: dict[int, Series], selection: Selection, step: str
+) -> Iterator[pd.DataFrame]:
     extents = values.extents(chosen).set_index("series_id").to_dict("index")
     for pk, series in chosen.items():
         if extent := extents.get(pk):
@@ -79,19 +94,22 @@ def _of_months(
     table = summarise(rows, measure, step)
     months = calendar(step).dates.astype("datetime64[M]")
     wanted = (months >= first) & (months <= last) & _touched(calendar(step), step, selection)
-    table = table[wanted[table.index]]
-    return table.assign(
-        station=series.station.code,
-        date=np.datetime_as_string(calendar(step).dates[table.index]),
-        variable=series.variable_id,
-        period=step,
-        sensor=series.sensor,
-        statistic=measure.statistic,
-        expected=table["expected"].astype("Int64"),
-        complete=table["complete"].astype(int),
-        qualifiers=table["qualifiers"].map(qualifier_names),
-        source_period=series.period,
-    )[COLUMNS.split(",")].reset_index(drop=True)
+    kept = wanted[table.index]
+    columns: dict[str, Any] = {name: column.to_numpy()[kept] for name, column in table.items()}
+    names = {bits: qualifier_names(bits) for bits in set(columns["qualifiers"].tolist())}
+    columns |= {
+        "station": series.station.code,
+        "date": np.datetime_as_string(calendar(step).dates[columns["interval"]]),
+        "variable": series.variable_id,
+        "period": step,
+        "sensor": series.sensor,
+        "statistic": measure.statistic,
+        "expected": pd.array(columns["expected"], "Int64"),
+        "complete": columns["complete"].astype(int),
+        "qualifiers": [names[bits] for bits in columns["qualifiers"].tolist()],
+        "source_period": series.period,
+    }
+    return pd.DataFrame({name: columns[name] for name in COLUMNS.split(",")})
 
 
 def _read(series: Series, first: int, last: int) -> pd.DataFrame:
@@ -101,10 +119,14 @@ def _read(series: Series, first: int, last: int) -> pd.DataFrame:
         value = value.mask(rows["time"].isin(_calms(series, first, last)))
     # A corrected total still covers the days that it was gathered over.
     gathered = rows["qualifiers"] & Qualifier.ACCUMULATED.value
-    return rows[["time"]].assign(
-        value=value,
-        qualifiers=values.current_qualifiers(rows) | gathered,
-        usable=is_usable(rows["flag"].to_numpy()),
+    qualifiers, usable = values.current_qualifiers(rows), is_usable(rows["flag"].to_numpy())
+    return pd.DataFrame(
+        {
+            "time": rows["time"],
+            "value": value,
+            "qualifiers": qualifiers | gathered,
+            "usable": usable,
+        }
     )
 
 

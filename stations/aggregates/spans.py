@@ -1,6 +1,7 @@
 """How often a series reports, what time each value covers, and which values may be added up."""
 
 from bisect import bisect
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,18 +17,26 @@ _LATENESS = 0.1  # of a period: an observer who comes early or late, or a change
 
 def usual_spacing(time: Integers, month: Integers) -> NDArray[np.float64]:
     """For each row, the median gap between reports in its month, up to a day. NaN if none."""
-    gap = pd.Series(time).diff()
-    gap = gap.where(gap <= LONGEST_GAP).clip(upper=DAY)
-    median = gap.groupby(month).quantile(0.5, interpolation="lower").reindex(month).to_numpy()
+    gap, median = np.diff(time, prepend=time[0] - 2 * LONGEST_GAP), np.full(len(time), np.nan)
+    for rows in _runs(month):
+        gaps = np.sort(gap[rows][gap[rows] <= LONGEST_GAP])
+        if len(gaps):
+            median[rows] = min(gaps[(len(gaps) - 1) // 2], DAY)
     return np.where(median > 45, (median / 60).round() * 60, median)  # Loggers' clocks wander.
 
 
 def reports_thrice_a_day(day: Integers, month: Integers, spacing: NDArray[np.float64]) -> Mask:
     """Observers' hours, such as 07, 13 and 19, leave a gap at night in which nothing is missing."""
-    counts = pd.Series(day).groupby([month, day]).size()
-    by_month = (counts == 3).groupby(level=0)
-    is_habit = (by_month.mean() > 0.5) & (by_month.sum() >= 3)
-    return is_habit.reindex(month).to_numpy() & (spacing > 4 * HOUR)
+    is_habit = np.zeros(len(day), bool)
+    for rows in _runs(month):
+        thrice = np.unique(day[rows], return_counts=True)[1] == 3
+        is_habit[rows] = thrice.mean() > 0.5 and thrice.sum() >= 3
+    return is_habit & (spacing > 4 * HOUR)
+
+
+def _runs(month: Integers) -> list[slice]:
+    cuts = [0, *(np.flatnonzero(np.diff(month)) + 1).tolist(), len(month)]
+    return [slice(*ends) for ends in pairwise(cuts)]
 
 
 def beginnings(time: Integers, period: int, days: Intervals) -> Integers:
