@@ -31,7 +31,7 @@ _MEASURES = {
     "tmin": Measure("air_temperature_min", "°C", DAILY),
 }
 _FACTS = spellings({**conagua.STATION_FACTS, "latitude": "latitud", "longitude": "longitud"})
-_NAMING = re.compile(r"ESTACI.{1,2}N[ \t;,\"]*:[ \t;,\"]*0*(\d+)", re.IGNORECASE)
+_NAMING = re.compile(r"ESTACI.{1,2}N[\s;,\"]{0,40}:[\s;,\"]{0,40}0*(\d+)", re.IGNORECASE)
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?")
 _TRACE = 0.01  # mm. Gauges are read to a tenth, and this stands for "inapreciable".
 
@@ -58,7 +58,7 @@ def read(source: Source) -> Reading:
     assert header is not None
     refuse_joined_files(source, _NAMING)
     found = title_facts(first_lines(source)[: header.line], _FACTS, header.delimiter)
-    facts = {name: said.lstrip(";, ") for name, (_, said) in found.items()}
+    facts = {name: said for name, (_, said) in found.items()}
     code = conagua.code_in(facts.get("station", ""))
     if not code:
         raise RefusedError("The line ESTACIÓN gives no CONAGUA code, such as 1001. Restore it.")

@@ -112,7 +112,8 @@ def _read_series(table: Table) -> list[tuple[Measure, Mask]]:
     for column in columns:
         kind = pd.factorize(kind * len(column.distinct) + column.index)[0]
     series, reasons = [], {}
-    for first, number in pd.Series(kind)[table.good].drop_duplicates().to_dict().items():
+    for first in pd.Series(kind)[table.good].drop_duplicates().index.tolist():
+        number = kind[first]
         label, description, unit = (mended(column[first]) for column in columns)
         found = _measure(label, description, unit, table.source)
         if isinstance(found, Measure):

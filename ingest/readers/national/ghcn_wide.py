@@ -1,7 +1,7 @@
 """The CSV of one station in NCEI's archive of GHCN-Daily: a column for each element, in tenths.
 
-Orders from Climate Data Online have NAME before DATE, and units that they do not state. They are
-left to a mapping.
+Orders from Climate Data Online have other columns, in units that they do not state. They are
+refused until they have a mapping, since their TMAX could be °C, °F or tenths.
 """
 
 import re
@@ -14,37 +14,45 @@ from ingest.readers.national import ghcn
 from ingest.readers.national.headings import first_lines
 from ingest.readers.national.places import Describer, facts_in
 from ingest.readers.tables.cells import Table, read_table
-from ingest.readers.tables.headers import Header
+from ingest.readers.tables.headers import Header, plain
 
 NAME = "GHCN-Daily station CSV"
-_START = re.compile(r"station([,;\t|])date\1latitude\1longitude\1elevation\1name\1\w{4}\1\w{4}_at")
-_FACTS = 6  # columns, before the elements
+_FACTS = ["station", "date", "latitude", "longitude", "elevation", "name"]
 
 
 def _header(source: Source) -> Header | None:
     lines = first_lines(source)[:10]
     for number, line in enumerate(lines, 1):
-        bare = line.lower().replace('"', "").replace(" ", "")
-        if (found := _START.match(bare)) and re.search(ghcn.IDENTIFIER, " ".join(lines[number:])):
-            names = bare.rstrip(found[1]).split(found[1])
-            return Header(number, found[1], names, names, [""] * len(names))
+        if "station" not in line.lower() or not re.search(
+            ghcn.IDENTIFIER, " ".join(lines[number:])
+        ):
+            continue
+        delimiter = next(filter(line.__contains__, ";\t|"), ",")
+        names = [plain(title.strip(' "')) for title in line.rstrip(delimiter).split(delimiter)]
+        if {"station", "date"} <= set(names) and not ghcn.READ.isdisjoint(map(str.upper, names)):
+            return Header(number, delimiter, names, names, [""] * len(names))
     return None
 
 
 def recognises(source: Source) -> bool:
-    """The Global Summary of the Day begins alike."""
-    header = _header(source)
-    return header is not None and "frshtt" not in header.names
+    return _header(source) is not None
 
 
 def read(source: Source) -> Reading:
     table = read_table(source, _header(source))
+    names = table.header.names
+    is_summary = "frshtt" in names  # The Global Summary of the Day begins alike.
+    if names[: len(_FACTS)] != _FACTS or not any("_attributes" in n for n in names) or is_summary:
+        raise RefusedError(
+            "This table of NOAA's does not say whether its units are metric, US or tenths. Give a "
+            "mapping that does, or send the station's .dly file."
+        )
     table.reject(~table.reaches("name"), lambda _: "The line is cut short.")
     days = ghcn.days_in(table)
-    given = {n.upper() for n in table.header.names[_FACTS:] if n and not n.endswith("_attributes")}
-    if not (read := sorted(given & ghcn.READ)):
-        raise RefusedError(f"Aforo reads none of these elements: {', '.join(sorted(given))[:200]}.")
-    cells = pd.concat([_cells(table, days, element) for element in read], ignore_index=True)
+    given = {n.upper() for n in names[len(_FACTS) :] if n and not n.endswith("_attributes")}
+    cells = pd.concat(
+        [_cells(table, days, element) for element in sorted(given & ghcn.READ)], ignore_index=True
+    )
     reading = ghcn.reading_of(source, cells, given - ghcn.READ, table.problems)
     describer = Describer(source.received.date(), reading.problems, is_western=False)
     rows = np.searchsorted(table.line, [station.line for station in reading.described]).tolist()

@@ -12,6 +12,7 @@ from ingest.readers.tables.headers import Header, plain
 T = TypeVar("T")
 _LINES_SEARCHED = 60
 _LONGEST_TITLE = 200
+_BETWEEN_CELLS = re.compile(r";|,(?!\d)")
 _LOST_LETTERS = re.compile(r"[?\ufffd]+")
 
 
@@ -75,8 +76,9 @@ def title_facts(
     for number, line in enumerate(lines, 1):
         title, *rest = re.split(r'[\s";,]*:|[;,\t]', line[:500].lstrip(' \t;,"'), maxsplit=1)
         if rest and (name := look_up(title.partition("(")[0], names)):
-            said = rest[0].lstrip(' "').removeprefix(delimiter).lstrip(' \t"').rstrip(' \t;,"|')
-            facts.setdefault(name, (number, mended(" ".join(said.split()))))
+            said = rest[0].lstrip(' \xa0"').removeprefix(delimiter).lstrip(' \t"').rstrip(' \t;,"|')
+            said = _BETWEEN_CELLS.sub(" ", mended(said))
+            facts.setdefault(name, (number, " ".join(said.split())))
     return facts
 
 

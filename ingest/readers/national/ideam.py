@@ -66,6 +66,8 @@ def stations_in(table: Table, codes: NDArray[np.object_], rows: list[int]) -> li
 
 def _tidied(facts: dict[str, str]) -> dict[str, str]:
     facts["name"] = _CODE_IN_NAME.sub("", facts.get("name", "")).rstrip(" -")
+    if facts.get("status", "").lower().startswith(("activa", "en mant")):
+        facts.pop("closed", None)  # It is that of a suspension which has since ended.
     position = facts.get("position", "")
     if position and not facts.get("latitude"):
         pair = found.groups() if (found := _PAIR.search(position[:200])) else (position, "")

@@ -53,7 +53,7 @@ _ZONES = spellings(
         "America/Rio_Branco": "AC",
     }
 )
-_NAMING = re.compile(r"CODIGO (?:\(WMO\)|ESTACAO)[ \t:;,\"]+(\w+)", re.IGNORECASE)
+_NAMING = re.compile(r"CODIGO\s(?:\(WMO\)|ESTACAO)[\s:;,\"]+(\w+)", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z]\d{3}|\d{5}", re.ASCII)
 _HOUR = re.compile(r"(?:(\d\d?):?([0-5]\d)(?::00)?|0)(?: ?([AP])M)?(?: ?UTC)?", re.ASCII)
 _RAIN_READ_AT = 12 * HOUR  # UTC, on the date that the day's rain is given

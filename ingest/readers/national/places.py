@@ -11,8 +11,10 @@ from ingest.readers.national.headings import mended
 from ingest.readers.tables.cells import Table
 
 _UNSAID = {"", "nulo", "null", "na", "n/a", "nan", "nat", "none", "-", "-999.9", "-9999"}
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*(?:[°º?\ufffd]*|m|msnm)", re.ASCII | re.I)
-_THOUSANDS = re.compile(r"^([1-8])[., ](\d{3})(?!\d)")
+_NUMBER = re.compile(
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*(?:[°º?\ufffd]*|m|msnm)", re.ASCII | re.I
+)
+_THOUSANDS = re.compile(r"^([1-8])[., ](\d{3})(?![\deE])")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?!\d)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)", re.ASCII)
 _DETAILS = (
@@ -94,7 +96,8 @@ class Describer:
                 return date(*map(int, found.groups()))
             if found := _YEAR_LAST.match(cell):
                 day, month, year = map(int, found.groups())
-                day, month = (month, day) if self.month_first else (day, month)
+                if month > 12 or (self.month_first and day <= 12):
+                    day, month = month, day
                 if len(found[3]) == 2:
                     year += 2000 if date(2000 + year, month, day) <= latest else 1900
                 return date(year, month, day)

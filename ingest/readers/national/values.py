@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ingest.readers.base import RefusedError, Value, observation_table
+from ingest.readers.base import Clock, RefusedError, Value, observation_table
 from ingest.readers.tables.cells import Column, Mask, Table
 from ingest.readers.tables.numbers import Mark, Numbers, decimal_mark, read_numbers
-from ingest.readers.tables.times import Times, read_times
+from ingest.readers.tables.times import FIRST_YEAR, LAST_YEAR, Times, read_times
 from ingest.readers.tables.units import conversion
 from stations.flags import Qualifier
 
-_SLASHED = re.compile(r"(\d\d?)/\d\d?/\d{4}", re.ASCII)
+_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(?:\d{4}|\d\d)", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-(\d\d)", re.ASCII)
 
 
@@ -83,17 +83,26 @@ def read_column(
 
 def read_dates(table: Table, *, day_first: bool) -> Times:
     """`day_first` is for a format that writes 03/04/2024 itself, and so leaves no doubt."""
-    _refuse_half_converted(table.column("date"))
-    source = table.source
-    try:
-        return read_times(table, "date")
-    except RefusedError:
-        slashed = (_SLASHED.match(cell) for cell in table.column("date").distinct)
-        is_as_written = all(len(found[0]) == 10 for found in slashed if found)
-        if not (day_first and is_as_written):
-            raise
-    table.source = replace(source, options=replace(source.options, date_order="dmy"))
+    dates, source = table.column("date"), table.source
+    # Years of readings every ten minutes are parsed in bulk, if they are as DHIME wrote them.
+    local = pd.to_datetime(pd.Series(dates.distinct), format="%Y-%m-%d %H:%M", errors="coerce")
+    is_sound = local.dt.year.between(FIRST_YEAR, LAST_YEAR).to_numpy()
+    if is_sound[dates.index[table.good]].all():
+        seconds = local.dt.as_unit("s").to_numpy().astype(np.int64) * is_sound
+        return Times(seconds[dates.index], np.full(len(dates.index), Clock.LOCAL.value))
+    _refuse_half_converted(dates)
+    if not source.options.date_order and (order := _evident_order(dates, day_first)):
+        table.source = replace(source, options=replace(source.options, date_order=order))
     return read_times(table, "date")
+
+
+def _evident_order(dates: Column, day_first: bool) -> str:
+    """None of these files puts a year of two digits first, so a day past the 12th settles it."""
+    slashed = [found for cell in dates.distinct if (found := _SLASHED.match(cell))]
+    orders = {o for found in slashed for o, at in (("dmy", 1), ("mdy", 2)) if int(found[at]) > 12}
+    if not orders and day_first and all(len(found[0]) == len("dd/mm/yyyy") for found in slashed):
+        return "dmy"
+    return orders.pop() if len(orders) == 1 else ""
 
 
 def _refuse_half_converted(dates: Column) -> None:

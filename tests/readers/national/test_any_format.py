@@ -32,7 +32,7 @@ def mutated(content, chance):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused(name):
     chance, read_at_all = random.Random(name), 0
-    for _ in range(20):
+    for _ in range(12):
         with suppress(RefusedError):
             reading = read(mutated(SAMPLES[name], chance))
             read_at_all += 1

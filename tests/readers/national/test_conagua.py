@@ -10,13 +10,21 @@ from tests.readers.national.samples import CONAGUA_CATALOGUE, CONAGUA_NEW, CONAG
 from tests.readers.reading import read
 
 IN_COLUMNS = re.sub(r"(?<=\d)\.(?=\d)", ",", CONAGUA_NEW.replace("\t", ";").replace("NULO", ""))
+SPLIT_AT_BLANKS = re.sub(" +", ";", CONAGUA_OLD)
 IN_ONE_COLUMN = CONAGUA_OLD.replace("\n", ";;\n")
 
 
 @pytest.mark.parametrize(
     "text",
-    [CONAGUA_OLD, CONAGUA_NEW, IN_COLUMNS, IN_ONE_COLUMN, CONAGUA_NEW.replace("\t", ",")],
-    ids=["old", "new", "semicolons", "one column", "commas"],
+    [
+        CONAGUA_OLD,
+        CONAGUA_NEW,
+        IN_COLUMNS,
+        IN_ONE_COLUMN,
+        CONAGUA_NEW.replace("\t", ","),
+        SPLIT_AT_BLANKS,
+    ],
+    ids=["old", "new", "semicolons", "one column", "commas", "split"],
 )
 def test_every_layout_gives_the_same_record(text):
     reading = read(text)

@@ -1,5 +1,6 @@
 import pytest
 
+from ingest.readers.base import RefusedError
 from stations.flags import Qualifier
 from tests.readers.national.rows import reasons, rows
 from tests.readers.national.samples import GHCN_CSV, GHCN_DLY, GHCN_STATIONS, GHCN_WIDE, dly_line
@@ -46,6 +47,11 @@ def test_damage_is_reported_by_line():
     text = dly_line("199002", "TMIN", {1: (12, "  6"), 2: ("  1x2", "  6"), 30: (5, "  6")})
     assert sorted(line for line, _ in reasons(text + text[:100])) == [1, 1, 2]
     assert rows(text, "value") == [(1.2,)]
+
+
+def test_an_order_in_unstated_units_is_refused():
+    with pytest.raises(RefusedError, match="metric, US or tenths"):
+        read("STATION,NAME,DATE,PRCP,TMAX\nMXN00099999,LA CANADA,1990-02-01,0,73\n")
 
 
 def test_the_list_of_stations():

@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from itertools import product
 
@@ -127,6 +128,15 @@ def test_a_trip_through_excel_changes_nothing():
     )
     saved = saved.replace("2020-02-01 00:00", "1/02/2020").replace("21999010;", "2,20E+07;")
     assert rows(saved.encode().decode("cp1252")) == rows(DHIME_NEW)
+
+
+def test_an_american_excels_short_dates():
+    saved = re.sub(r"2020-0(\d)-0?(\d+)", r"\1/\2/20", DHIME_NEW)
+    assert rows(saved) == rows(DHIME_NEW)
+
+
+def test_a_station_that_works_again_is_not_closed():
+    assert read(IDEAM_CATALOGUE.replace("Suspendida", "Activa")).stations[1].closed is None
 
 
 def test_readings_that_lost_their_hour_are_rejected():
