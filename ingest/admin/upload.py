@@ -17,6 +17,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
+from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from ingest.admin.mapping_form import MOST_SHOWN, MappingBuilder
 from ingest.admin.options_form import OptionsForm, text_field
@@ -35,7 +36,7 @@ _PROBLEMS_SHOWN = 20
 
 
 class UploadForm(OptionsForm):
-    file = forms.FileField(label=_("File"))
+    file = forms.FileField(label=_("File"), widget=UnfoldAdminFileFieldWidget)
 
     def clean_file(self) -> UploadedFile:
         file, largest = self.cleaned_data["file"], settings.AFORO_LARGEST_DELIVERY

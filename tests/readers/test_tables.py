@@ -91,7 +91,7 @@ def test_usual_names_in_a_long_table_and_its_approval():
     ("titles", "cells", "options"),
     [
         ("Año,Mes,Día,Hora", "2024,marzo,21,6", {}),
-        ("year,month,day,hour,minute", "2024,3,21,6,0", {}),
+        ("year,month,day,hour,minute", "2.024,3.0,21,6,0", {}),
         ("Year,DOY,Hour", "2024,81,600", {}),
         ("Fecha/Hora", "45372.25", {}),
         ("Fecha,Hora", "45372,6h00", {}),

@@ -41,7 +41,7 @@ def read_stamps(table: Table, time_format: str) -> Times:
     if "minute" in used and not any(":" in cell for cell in times.distinct):
         times = Column.joined([times, table.column("minute")], _hour_and_minute)
     if "date" in used:
-        dates = without_serials(table, table.column("date"))
+        dates = without_serials(table, table.column("date").changed(_whole))
     elif "year" in used:
         dates = _from_parts(table)
     elif used == ["time"] or not any(part in used for part in _PARTS):
@@ -78,7 +78,10 @@ def _from_parts(table: Table) -> Column:
 
 
 def _whole(cell: str) -> str:
-    return re.sub(r"[.,]0+$", "", cell)
+    """A spreadsheet takes a year, or a date such as 20240321, for an amount: 2.024 or 2024.0."""
+    if re.fullmatch(r"[12]\d?([., ]\d{3}){1,2}", cell):
+        return re.sub(r"\D", "", cell)
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
 
 
 def _nth_day(year: str, day: str) -> str:
