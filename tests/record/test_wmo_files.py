@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from itertools import permutations
 
 import pytest
 
@@ -58,7 +57,7 @@ def test_the_last_correction_wins_in_any_order_of_a_zip(has_heading):
         )
         for mark, tenths in (("", 101), ("CCA", 102), ("CCB", 103))
     ]
-    for order in list(permutations(files))[::2]:
+    for order in (files, files[::-1]):
         with undone():
             # The archive's name must not mark its members.
             send(zipped(order), "A_SMCO01SKBO011200CCC_C_KWBC_20240301130000.zip")

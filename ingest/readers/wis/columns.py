@@ -36,7 +36,13 @@ def header_with(source: Source, telling: set[str], renamed: dict[str, str]) -> H
 
 def read_position(table: Table, mark: Mark) -> dict[str, NDArray[np.float64]]:
     """A faulty coordinate is reported, and costs only itself."""
-    return {name: _read_coordinate(table, name, mark) for name in RANGES}
+    position = {name: _read_coordinate(table, name, mark) for name in RANGES}
+    table.report(
+        np.isnan(position["latitude"]) != np.isnan(position["longitude"]),
+        lambda _: "Half a position was left out. Give both the latitude and the longitude.",
+        rejected=False,
+    )
+    return position
 
 
 def _read_coordinate(table: Table, name: str, mark: Mark) -> NDArray[np.float64]:

@@ -16,7 +16,7 @@ RANGES = {
 
 def wigos_identifier(text: str) -> str:
     """In its one spelling; empty if it is not one."""
-    found = _IDENTIFIER.fullmatch(text.replace(" ", ""))
+    found = _IDENTIFIER.fullmatch(text.strip())
     if not found:
         return ""
     series, issuer, issue, local = *map(int, found.groups()[:3]), found[4].upper()

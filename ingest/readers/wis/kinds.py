@@ -1,5 +1,6 @@
 """Which BUFR messages are read, and the nominal hour that their SYNOP or TEMP would have."""
 
+from collections.abc import Sequence
 from time import gmtime, strftime
 
 from ingest.readers.descriptors import Message, Subset
@@ -14,7 +15,7 @@ _CATEGORIES = {
     **dict.fromkeys((3, 5, 12, 21, 24, 101), "satellite data"),
 }
 # What else the two categories hold: its international subcategories, and its templates
-_OTHERS = {
+_OTHERS: dict[int, dict[str, tuple[Sequence[int], Sequence[int]]]] = {
     SURFACE: {
         "reports from mobile stations": ((3, 4, 5), (307090,)),
         "aerodrome reports": ((10, 11), (307011, 307021, 307051, 307056)),

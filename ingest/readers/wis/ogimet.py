@@ -48,14 +48,14 @@ def read(source: Source) -> Reading:
     lines = [line.strip() for line in _listing(source.text).split("\n")]
     listed: dict[str, StationRow] = {}
     for index, line in enumerate(lines):
-        if row := _ROW.match(line):
-            number, year, *rest = row.groups()
-            number, report = number.zfill(5), line[row.end() :].rstrip('",; \t')
+        if cells := _ROW.match(line):
+            number, year, *rest = cells.groups()
+            number, report = number.zfill(5), line[cells.end() :].rstrip('",; \t')
             listed.setdefault(number, StationRow(index + 1, number, wmo=number))
             lines[index] = f"{year}{''.join(part.zfill(2) for part in rest)} {report}"
         elif dated := _DATED.match(line):
             lines[index] = f"{dated[1]} {line[dated.end() :]}"
-        elif _ROW_TITLES.match(line[:200]):
+        elif _ROW_TITLES.match(line[:200]) or not line.strip(",;"):
             lines[index] = ""
     reading = coded_reports.read(replace(source, text="\n".join(lines)))
     reporting = {*reading.observations["station"].unique(), *reading.soundings["station"].unique()}

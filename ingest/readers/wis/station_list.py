@@ -45,9 +45,8 @@ def read(source: Source) -> Reading:
     table.reject(
         codes == "", lambda row: f'"{written[row]}" is not a WIGOS identifier like 0-20000-0-80222.'
     )
-    if last := [name for name in table.header.names if name in RANGES][-1:]:
-        is_last = last[0] == table.header.names[-1]
-        table.reject(~table.reaches(last[0]) & (not is_last), lambda _: "The line is cut short.")
+    if "longitude" in table:
+        table.reject(~table.reaches("longitude"), lambda _: "The line is cut short.")
     position = read_position(table, decimal_mark(table, RANGES))
     stations = []
     for row in np.flatnonzero(table.good).tolist():
@@ -63,7 +62,7 @@ def read(source: Source) -> Reading:
 
 def _traditional_number(details: dict[str, str]) -> str:
     """National numbers have five digits too, so its block must lie in the station's region."""
-    number = details.get(_TRADITIONAL, "")
+    number = re.sub(r"[.,]0+$|[ .,]", "", details.get(_TRADITIONAL, ""))  # as spreadsheets write it
     if not re.fullmatch(r"(?!00)\d{5}", number, re.ASCII) or not (its := region(number)):
         return ""
     stated = plain(details.get("wmo_region", "")).replace("_", "")

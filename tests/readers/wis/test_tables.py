@@ -46,6 +46,12 @@ def test_faults_of_a_station_list():
     assert reading.stations[-1][3:6] == (None, None, 1230)
 
 
+def test_half_a_position_is_reported():
+    reading = read(STATION_LIST.replace("4.61", "").replace("80007", "80007.0"))
+    assert [problem.line for problem in reading.problems] == [3]
+    assert (reading.stations[1].longitude, reading.stations[1].wmo) == (None, "80007")
+
+
 def test_the_aws_template():
     reading = read(AWS, timezone="America/Bogota")
     first, second, third = (
@@ -129,7 +135,7 @@ def test_each_of_several_stations_has_its_own_position():
 
 @pytest.mark.parametrize("text", [GETSYNOP, GETSYNOP.replace(",0", ",").replace(",", ";")])
 def test_getsynop_names_the_stations_that_report(text):
-    reading = read(text + "80002,2024,03,01,06,00,AAXX 01061 80002 NIL=\n")
+    reading = read(text + ",,,\n80002,2024,03,01,06,00,AAXX 01061 80002 NIL=\n")
     assert [(row.code, row.latitude) for row in reading.described] == [("80001", None)]
     assert (reading.problems, reading.nil_reports) == ([], 1)
 
