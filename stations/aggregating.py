@@ -95,7 +95,7 @@ def _of_months(
     months = calendar(step).dates.astype("datetime64[M]")
     wanted = (months >= first) & (months <= last) & _touched(calendar(step), step, selection)
     kept = wanted[table.index]
-    columns: dict[str, Any] = {name: column.to_numpy()[kept] for name, column in table.items()}
+    columns: dict[str, Any] = {name: table[name].to_numpy()[kept] for name in table.columns}
     names = {bits: qualifier_names(bits) for bits in set(columns["qualifiers"].tolist())}
     columns |= {
         "station": series.station.code,

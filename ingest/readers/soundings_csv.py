@@ -25,12 +25,14 @@ _MARKED = LevelRole.SURFACE | LevelRole.TROPOPAUSE | LevelRole.MAXIMUM_WIND
 
 def recognises(source: Source) -> bool:
     header = find_header(source.text, source.units)
-    return header is not None and set(_TELLING) <= set(header.names)
+    names = set(header.names if header else ())
+    # One that lacks a column must be refused here, and not be taken for values at the surface.
+    return {"pressure", "variable"} <= names or ("roles" in names and "value" in names)
 
 
 def read(source: Source) -> Reading:
     table = read_table(source)
-    table.require(["time"] if source.station else ["station", "time"], _LAYOUT)
+    table.require(["time", *_TELLING] + ["station"] * (not source.station), _LAYOUT)
     table.leave_out(("station", "time", "date", *_TELLING, "unit", "qualifiers", "roles"))
 
     columns: dict[str, Any] = {"line": table.line, "station": measures.read_stations(table).text()}

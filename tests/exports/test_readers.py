@@ -93,3 +93,8 @@ def test_the_time_of_an_ascent_is_not_guessed_to_be_utc():
     with pytest.raises(RefusedError, match="--timezone UTC"):
         read(text)
     assert len(read(text, timezone="UTC").soundings) == 1
+
+
+def test_levels_with_no_pressure_are_not_taken_for_the_surface():
+    with pytest.raises(RefusedError, match='"pressure"'):
+        read("station,time,variable,value,roles\nA,2024-03-01T12:00Z,air_temperature,-6.5,standard")
