@@ -14,9 +14,13 @@ from aforo.serving.supervisor import GRACE
 
 
 def run_web(listener: str) -> None:
+    from django.conf import settings
+
     from aforo.serving.web import web_server
     from aforo.wsgi import application
 
+    # Connecting anew would cost more than the rest of a station's request.
+    settings.DATABASES["default"].update(CONN_MAX_AGE=300, CONN_HEALTH_CHECKS=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     web_server(application, socket.socket(fileno=int(listener))).run()
 

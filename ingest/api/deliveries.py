@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
 from ingest.api.shapes import DeliverySerializer, DeliverySummarySerializer, ProblemSerializer
-from ingest.api.uploads import upload_in
+from ingest.api.uploads import Unread, upload_in
 from ingest.deliveries import receive
 from ingest.options import CHOICES, OPTION_NAMES
 from ingest.outcome import Outcome
@@ -48,7 +48,7 @@ class Deliveries(Table):
     name, row = "deliveries", DeliverySummarySerializer
     filters = (_STATE, *parameters.OF_TIME)
     newest_first = True
-    parser_classes = (MultiPartParser,)
+    parser_classes = (MultiPartParser, Unread)
     _is_flat = False
 
     def queryset(self) -> QuerySet[Any]:

@@ -3,7 +3,9 @@
 from typing import Any
 
 from django.conf import settings
+from django.http import QueryDict
 from rest_framework import exceptions, status
+from rest_framework.parsers import BaseParser
 from rest_framework.request import Request
 
 from ingest.options import OPTION_NAMES, options_from
@@ -23,6 +25,15 @@ class LengthRequired(exceptions.APIException):
     default_detail = "This web server passes on no chunked body. Send a Content-Length."
 
 
+class Unread(BaseParser):
+    """Leaves a body of any type as it is, when a session's check looks in it for a form."""
+
+    media_type = "*/*"
+
+    def parse(self, *args: Any, **kwargs: Any) -> QueryDict:
+        return QueryDict()
+
+
 def upload_in(request: Request) -> tuple[bytes, str, Options]:
     """The file is the whole body, or the part named "file" of a form."""
     length = str(request.META.get("CONTENT_LENGTH") or "")
@@ -35,7 +46,7 @@ def upload_in(request: Request) -> tuple[bytes, str, Options]:
         if len(request.FILES.getlist("file")) != 1 or len(request.FILES) != 1:
             raise exceptions.ParseError('Send one file, in the part of the form named "file".')
         (upload,) = request.FILES.getlist("file")
-        name, content = upload.name, upload.read()
+        name, content = upload.name or "", upload.read()
         fields.update(request.POST)
     else:
         content = request.stream.read() if request.stream else b""

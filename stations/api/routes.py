@@ -1,6 +1,6 @@
 """The base of every route: who may use it, how often, and how it refuses."""
 
-from typing import Any, cast
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -32,7 +32,7 @@ class Route(APIView):
 
     @property
     def user(self) -> User | None:
-        return cast(User, self.request.user) if self.request.user.is_authenticated else None
+        return self.request.user if self.request.user.is_authenticated else None
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """Refusals are JSON whatever was asked for, and tables stream their own CSV."""

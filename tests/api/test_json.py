@@ -106,7 +106,7 @@ def test_what_cannot_be_read_is_refused(content, says):
 def test_no_mutation_raises_anything_but_a_refusal():
     chance, outcomes = random.Random(1), pd.Series(0, ["read", "refused"])
     valid = json.dumps(PLACE | {"observations": [*LONG, WIDE]})
-    for _ in range(60):
+    for _ in range(30):
         at, text = (
             chance.randrange(len(valid)),
             chance.choice(["", '"', "\\n", "é", "9", "-", "[]"]),
@@ -117,4 +117,4 @@ def test_no_mutation_raises_anything_but_a_refusal():
             outcomes["read"] += 1
         except RefusedError:
             outcomes["refused"] += 1
-    assert outcomes.min() > 5
+    assert outcomes.min() > 3

@@ -1,9 +1,11 @@
 import re
 import time
+from functools import partial
 
 import pytest
 from django.contrib.auth.models import User
 from django.core.management.base import CommandError
+from django.test import Client
 
 from ingest import tasks
 from stations.api import rates
@@ -71,6 +73,15 @@ def test_a_resend_redoes_only_what_could_go_better(station):
     assert post(station, good).json()["state"] == "withdrawn"
     tasks.process_delivery(first["id"])
     assert Delivery.objects.get(pk=first["id"]).state == "withdrawn"
+
+
+def test_a_session_sends_json_only_with_its_token(admin_user):
+    browser, token = Client(enforce_csrf_checks=True), "a" * 32
+    browser.force_login(admin_user)
+    browser.cookies["csrftoken"] = token
+    send = partial(browser.post, f"{API}deliveries/", "[{}]", "application/json")
+    assert send().status_code == 403
+    assert send(headers={"X-CSRFToken": token}).json()["size"] == 4
 
 
 def test_a_mapping_is_never_a_path(station, tmp_path):
