@@ -11,9 +11,9 @@ from ingest.matching import Alias, Entry, Register
 from ingest.outcome import Outcome
 from ingest.readers.base import Options, Problem, StationRow
 from stations import signals, values
-from stations.identity import wmo_number_in
 from stations.models import Delivery, Description, Identifier, Network, Site, Station
 from stations.models.stations import RAIN_DAY_PRESETS
+from stations.wigos import wmo_number_in
 
 POSITION = ("latitude", "longitude", "elevation", "barometer_height")
 _FACTS = ("name", "timezone", "opened", "closed")

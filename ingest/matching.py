@@ -10,8 +10,8 @@ from django.db.models.functions import Upper
 
 from ingest.readers.base import StationRow
 from qc.checks.spatial.neighbours import Places, distance_km
-from stations.identity import wmo_number_in
 from stations.models import Identifier, Site, Station
+from stations.wigos import wmo_number_in
 
 Alias = tuple[str, str]  # scheme, identifier
 # Their identifiers are made from WMO numbers. A national list merely quotes one, often a stale one.

@@ -3,7 +3,7 @@
 import re
 from dataclasses import asdict, fields, replace
 
-from ingest.readers.base import Options, RefusedError
+from ingest.readers.base import RECEIVED, Options, RefusedError
 from ingest.saved_mappings import mapping_text
 from stations.periods import normal_period
 from stations.zones import zone_name
@@ -24,7 +24,7 @@ def options_from(**given: str) -> Options:
     options = Options(**{name: value.strip() for name, value in given.items()})
     if options.mapping:
         options = replace(options, mapping=mapping_text(options.mapping))
-    if options.month and not re.fullmatch(
+    if options.month not in ("", RECEIVED) and not re.fullmatch(
         r"(19|20|21)\d\d-(0[1-9]|1[0-2])", options.month, re.ASCII
     ):
         raise RefusedError(

@@ -1,18 +1,11 @@
 """Telling which station a file means."""
 
-import re
 from collections.abc import Iterable
 
 from django.db.models.functions import Upper
 
 from stations.models import Identifier, Station
-
-_MADE_FROM_WMO_NUMBER = re.compile(r"0-2000[01]-0-(\d{5})")  # 20001: its upper-air station
-
-
-def wmo_number_in(wigos_identifier: str) -> str:
-    found = _MADE_FROM_WMO_NUMBER.fullmatch(wigos_identifier)
-    return found[1] if found else ""
+from stations.wigos import wmo_number_in
 
 
 def find_stations(scheme: str, identifiers: Iterable[str]) -> dict[str, Station]:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
+RECEIVED = "received"  # As a month: each report is of the last such day before it arrived.
+
 
 class RefusedError(Exception):
     """Nothing can be taken from the input. The message names the cause and the remedy."""
@@ -18,7 +20,7 @@ class Options:
     """What the sender said about a file."""
 
     timezone: str = ""
-    month: str = ""  # YYYY-MM
+    month: str = ""  # YYYY-MM, or RECEIVED
     station: str = ""
     period: str = ""  # of totals, extremes and dates that give none
     date_order: str = ""  # "dmy" or "mdy", for dates such as 03/04/2024

@@ -7,14 +7,17 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
-from ingest.readers.base import RefusedError, Source
+from ingest.readers.base import RECEIVED, RefusedError, Source
 from ingest.readers.bulletins import Bulletin, Report
 from stations.periods import HOUR
 
 Month = int  # 12 × year + month − 1, so that neighbours differ by one
 Dated = int | str  # seconds since 1970, or the reason why there are none
 
-_REMEDY = "Give the month with --month YYYY-MM, or month=YYYY-MM in the API."
+_REMEDY = (
+    "Give the month with --month YYYY-MM, or month=YYYY-MM in the API. For reports that are sent "
+    f"as they are made, give {RECEIVED} as the month."
+)
 _MONTH = re.compile(r"((?:1[89]|2\d)\d\d)-(0?[1-9]|1[0-2])", re.ASCII)
 _DATE_GROUP = re.compile(r"(0[1-9]|[12]\d|3[01])([01]\d|2[0-3])[\d/]", re.ASCII)
 _NAME_STAMP = re.compile(r"_C_[A-Z]{4}_(\d{12})\d\d(?!\d)", re.ASCII | re.IGNORECASE)
@@ -23,10 +26,15 @@ _LONGEST_GAP = 3  # days without reports across which a month's end is still rec
 
 
 def date_reports(reports: list[Report], source: Source, notices: list[str]) -> list[Dated]:
-    given = _given_month(source.options.month)
+    is_live = source.options.month == RECEIVED
+    given = None if is_live else _given_month(source.options.month)
+    named = _NAME_STAMP.search(source.name)
+    sent = _stamp_time(named[1]) if named else None
+    if is_live and sent is None:
+        sent = int(source.received.timestamp())
     faults = [_opening_fault(report.bulletin) for report in reports]
     sound = [report for report, fault in zip(reports, faults, strict=True) if not fault]
-    times = iter(_date(sound, source.name, given, notices) if sound else ())
+    times = iter(_date(sound, sent, given, notices) if sound else ())
     return [fault or next(times) for fault in faults]
 
 
@@ -48,13 +56,15 @@ def _opening_fault(bulletin: Bulletin) -> str:
     return ""
 
 
-def _date(reports: list[Report], name: str, given: Month | None, notices: list[str]) -> list[Dated]:
+def _date(
+    reports: list[Report], sent: int | None, given: Month | None, notices: list[str]
+) -> list[Dated]:
     if unlike := sum(_differs_from_heading(report.bulletin) for report in reports):
         notices.append(
             "Reports whose bulletin heading gives another day or hour, "
             f"dated by their own AAXX line or date group: {unlike:,}."
         )
-    own = _own_dates(reports, name)
+    own = _own_dates(reports, sent)
     stated = {_month_of(time) for time in own if isinstance(time, int)}
     if given is None:
         if all(time is None for time in own):
@@ -83,9 +93,7 @@ def _differs_from_heading(bulletin: Bulletin) -> bool:
     return bool(bulletin.heading_time) and bulletin.heading_time[:4] != bulletin.day_and_hour
 
 
-def _own_dates(reports: list[Report], file_name: str) -> list[Dated | None]:
-    named = _NAME_STAMP.search(file_name)
-    sent = _stamp_time(named[1]) if named else None
+def _own_dates(reports: list[Report], sent: int | None) -> list[Dated | None]:
     times: list[Dated | None] = []
     for report in reports:
         bulletin = report.bulletin

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qc.checks.arrays import Integers, Mask, exceeds
-from qc.checks.rules import ByProfile, Rule, declare
+from qc.checks.rules import ONLY_BY_DEFAULT, ByProfile, Rule, declare
 from qc.checks.values import Values
 from qc.checks.verdict import Verdict
 from stations.flags import Flag, Qualifier
@@ -134,6 +134,14 @@ NIGHT = declare(
     _NATIONAL,
 )
 NIGHT_LIGHT = NIGHT.threshold("limit", "the most light at night, in µmol/m²/s", 1)
+DOUBTED = declare(
+    "L8",
+    1,
+    "The value's source marked it as doubtful.",
+    [*LIMITS.variables, *CODES],
+    {"doubted": "{value:u} came marked as doubtful by the service that published it."},
+    ONLY_BY_DEFAULT,
+)
 
 
 def ranges_of(variable: str, period: str) -> tuple[Range, Range] | None:
@@ -181,6 +189,8 @@ def check_limits(values: Values, verdict: Verdict) -> None:
             _check_ranges(values, rows, variable, period, verdict)
         if variable == "visible_radiation" and not period:
             _check_night(values, rows, verdict)
+        doubted = rows[values.qualifiers[rows] & Qualifier.FLAGGED_AT_SOURCE.value > 0]
+        verdict.fail(DOUBTED, "doubted", doubted, value=values.value[doubted])
 
 
 def _check_ranges(

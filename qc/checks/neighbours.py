@@ -48,7 +48,7 @@ FIRST_GUESS = declare(
     "The value is far from its first guess.",
     FIELDS,
     _wordings(_USED, elevation="its neighbours suggest for this elevation.")
-    | _wordings("", forecast="was forecast.", history="is usual here at this hour.")
+    | _wordings("", forecast="was forecast.", history="is usual here at this time.")
     | _wordings("", haze=_LOCAL["haze"], storm=_LOCAL["storm"]),
 )
 BUDDIES = declare(

@@ -43,6 +43,12 @@ def _limits() -> Iterator[str]:
             (limits.POSSIBLE.code, "the value is outside what is possible", "wrong", "wrong"),
             (limits.CODE.code, "the value is not a valid code", "wrong", "wrong"),
             (limits.NIGHT.code, night, "wrong", national),
+            (
+                limits.DOUBTED.code,
+                "its source marked it, as with GHCN's quality flags",
+                "off",
+                "suspect",
+            ),
         ],
     )
     yield table(("variable", "unit", "national limits (L1)", "possible (L2)"), _ranges())

@@ -3,6 +3,7 @@
 import pytest
 
 from stations.catalogue import VARIABLES
+from stations.flags import Qualifier
 from tests.checks.builder import GOOD, SUSPECT, UNCHECKED, WRONG, Record, in_both_profiles
 
 S, W = SUSPECT, WRONG
@@ -147,3 +148,12 @@ def test_what_has_no_number_or_no_limits_is_not_checked(profile):
 def test_an_impossible_value_gets_one_finding(profile):
     findings = Record().report(wind_speed=200).check(profile).findings
     assert [(finding.rule, finding.flag) for finding in findings] == [("L2", WRONG)]
+
+
+def faulty_records():
+    yield Record().add("air_temperature", [(20, Qualifier.FLAGGED_AT_SOURCE)])
+
+
+@pytest.mark.parametrize(("profile", "flag"), [("default", SUSPECT), ("ideam", GOOD)])
+def test_a_value_that_its_source_doubted_is_suspect(profile, flag):
+    assert next(faulty_records()).check(profile).qc1 == {("air_temperature", 0): flag}

@@ -435,3 +435,11 @@ def test_meanings_of_codes():
     assert meaning("present_weather", 45) == "fog unchanged, sky hidden"
     assert meaning("low_cloud_amount", 8) == "overcast"
     assert meaning("cloud_amount", -1) == meaning("air_temperature", 1) == ""
+
+
+def test_live_reports_are_dated_by_their_arrival():
+    text = "AAXX 31181 80901 32560 20503 10150=\nAAXX 01001 80901 32560 20503 10120=\n"
+    arrived = datetime(2025, 5, 31, 23, 52, tzinfo=UTC)
+    reading = coded_reports.read(Source("live", text, arrived, Options(month="received")))
+    times = {datetime.fromtimestamp(time, UTC) for time in reading.observations["time"]}
+    assert times == {datetime(2025, 5, 31, 18, tzinfo=UTC), datetime(2025, 6, 1, tzinfo=UTC)}

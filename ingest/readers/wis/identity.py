@@ -4,6 +4,7 @@ import re
 from math import isnan
 
 from ingest.readers.base import StationRow
+from stations.wigos import wmo_number_in
 
 _IDENTIFIER = re.compile(r"(\d{1,2})-(\d{1,5})-(\d{1,5})-([!-~]{1,32})", re.ASCII)
 RANGES = {
@@ -25,18 +26,13 @@ def wigos_identifier(text: str) -> str:
     return f"{series}-{issuer}-{issue}-{local}"
 
 
-def wmo_number(code: str) -> str:
-    """The one that a WIGOS identifier was made from, if any."""
-    return code[-5:] if re.fullmatch(r"0-2000[01]-0-\d{5}", code) else ""
-
-
 def identify(parts: list[str], block: float, number: float) -> tuple[str, str]:
     """A report's WIGOS identifier and WMO number. Either is empty if there is none."""
     wmo = f"{block:02.0f}{number:03.0f}" if 1 <= block <= 99 and 0 <= number <= 999 else ""
     code = wigos_identifier("-".join(parts))
     if not code or re.fullmatch(r"\d+-0-0-0+", code):  # Some encoders write zeros for none.
         code = wmo and f"0-20000-0-{wmo}"
-    return code, wmo_number(code) or wmo
+    return code, wmo_number_in(code) or wmo
 
 
 def placed(row: StationRow, **position: float) -> StationRow:

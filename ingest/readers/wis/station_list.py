@@ -10,7 +10,8 @@ from ingest.readers.tables.cells import read_table
 from ingest.readers.tables.headers import Header, plain
 from ingest.readers.tables.numbers import decimal_mark
 from ingest.readers.wis.columns import header_with, read_position
-from ingest.readers.wis.identity import RANGES, placed, wigos_identifier, wmo_number
+from ingest.readers.wis.identity import RANGES, placed, wigos_identifier
+from stations.wigos import wmo_number_in
 
 NAME = "wis2box station list"
 _WIGOS, _TRADITIONAL = "wigos_station_identifier", "traditional_station_identifier"
@@ -51,7 +52,7 @@ def read(source: Source) -> Reading:
     stations = []
     for row in np.flatnonzero(table.good).tolist():
         details = {name: cell for name in _DETAILS if (cell := table.column(name)[row])}
-        wmo = wmo_number(codes[row]) or _traditional_number(details)
+        wmo = wmo_number_in(codes[row]) or _traditional_number(details)
         if details.get(_TRADITIONAL, "").zfill(5) == wmo:
             del details[_TRADITIONAL]
         name = table.column("name")[row]
