@@ -6,7 +6,7 @@ from django.db import transaction
 from qc.models import Finding
 from stations.models import Series
 from tests.api.clients import MINE, THEIRS, bearer, key_for
-from tests.using import HEADER, add_stations, at, hourly, review, send, stamp
+from tests.using import add_stations, at, hourly, review, send, stamp
 
 
 @pytest.fixture(autouse=True)
@@ -22,8 +22,8 @@ def _two_stations(django_db_setup, django_db_blocker):
         reviewer = User.objects.create_user("the-reviewer")
         for code, end in ((MINE, ".5"), (THEIRS, ".37")):
             temperatures = [f"{value}{end}" for value in (12, 13, 95, 14)]
-            send(hourly([*temperatures, "NA"], code))
-            send(f"period,{HEADER}24h,{code},2024-03-01,precipitation,3{end}\n")
+            rain = f"{code},2024-03-01,precipitation,3{end}\n"
+            send(hourly([*temperatures, "NA"], code) + rain)
             levels = (
                 f"{code},{stamp(12)},{p},air_temperature,-{n}{end}\n"
                 for n, p in enumerate((600, 550, 500), 1)

@@ -79,8 +79,12 @@ def test_neither_filters_nor_a_users_cursor_reach_another_station(station, admin
         refusal, usual = (station.get(API + asking(route, f"{name}={x}")) for x in (theirs, 987654))
         assert (refusal.status_code, refusal.text) == (400, usual.text.replace("987654", theirs))
     address = API + asking(route, "limit=1")
-    while address := admin_client.get(address).json()["next"]:
-        assert {row["station"] for row in station.get(address).json()["results"]} <= {MINE}
+    following = admin_client.get(address).json()["next"].replace("limit=1", "limit=99")
+    seen = [
+        {row["station"] for row in who.get(following).json()["results"]}
+        for who in (station, admin_client)
+    ]
+    assert seen[0] == seen[1] - {THEIRS}
 
 
 def test_a_key_left_with_no_stations_reads_nothing(record):

@@ -9,12 +9,18 @@ from django.test import Client
 
 from ingest import tasks
 from stations.api import rates
-from stations.models import Delivery, StationKey
+from stations.models import Delivery, Station, StationKey
 from tests.api.clients import API, MINE, THEIRS, basic, bearer, client_of, deliver, key_for, post
 from tests.using import command, hourly, observation, stamp, take_back
 
 pytestmark = pytest.mark.usefixtures("record")
 PAGE = "/admin/stations/stationkey/"
+
+
+@pytest.fixture
+def record(db):
+    """No values are needed here."""
+    Station.objects.bulk_create(Station(code=code, timezone="UTC") for code in (MINE, THEIRS))
 
 
 def status(client):
@@ -50,7 +56,7 @@ def test_the_command_explains_a_refusal(arguments, says):
 
 
 def test_the_admin_makes_and_revokes_a_key(admin_client):
-    station = observation(station=MINE).series.station_id
+    station = Station.objects.get(code=MINE).pk
     page = admin_client.post(f"{PAGE}add/", {"name": "<b>Logger", "stations": [station]})
     (secret,) = re.findall(r"aforo_\w{41}", page.text)
     assert ("<b>Logger" in page.text, "no-store" in page["Cache-Control"]) == (False, True)

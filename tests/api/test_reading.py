@@ -31,7 +31,7 @@ def test_pages_csv_and_the_schema_agree_with_the_export(admin_client, table):
     exported = command("export", table.name, *step)[0]
     assert text_of(admin_client.get(API + route, headers={"Accept": "text/csv"})) == exported
     header, *lines = csv.reader(io.StringIO(exported))
-    rows = all_pages(admin_client, f"{route}&limit={3 if step else 1}")
+    rows = all_pages(admin_client, f"{route}&limit={1 if len(lines) < 6 else 4}")
     assert len(rows) > 1
     assert sorted([as_written(row[name]) for name in header] for row in rows) == sorted(lines)
     assert rows[0].keys() == table.row().fields.keys()
