@@ -69,7 +69,7 @@ class OptionsForm(forms.Form):
         label=_("Mapping"),
         help_text=_("What the columns of a table are, in TOML. Usual headers need none."),
         required=False,
-        widget=UnfoldAdminTextareaWidget({"rows": 6, "spellcheck": "false"}),
+        widget=UnfoldAdminTextareaWidget({"rows": 12, "spellcheck": "false"}),
     )
 
     def clean(self) -> dict[str, Any]:

@@ -2,15 +2,10 @@
 
 from ingest.readers.base import Reading, Source
 from ingest.readers.tables.headers import find_header, role_of
-from ingest.readers.tables.layout import (
-    Layout,
-    add_usual_measures,
-    lay_out,
-    locate_header,
-    with_settings,
-)
+from ingest.readers.tables.layout import Layout, lay_out, locate_header, with_settings
 from ingest.readers.tables.mapping import TableMapping
 from ingest.readers.tables.observations import is_long, read_observations
+from ingest.readers.tables.usual import add_usual_measures
 from ingest.readers.tables.vocabulary import meanings
 
 NAME = "observations CSV"

@@ -8,14 +8,9 @@ from ingest.readers import mapped, observations_csv, toa5
 from ingest.readers.base import RefusedError, Source
 from ingest.readers.formats import reader_for
 from ingest.readers.tables.headers import Header, cells_of, first_lines, plain
-from ingest.readers.tables.layout import (
-    Layout,
-    locate_header,
-    positions_of,
-    usual_measure,
-    with_settings,
-)
+from ingest.readers.tables.layout import Layout, locate_header, positions_of, with_settings
 from ingest.readers.tables.mapping import ROLES, Measure, TableMapping, parse_mapping
+from ingest.readers.tables.usual import usual_measure
 
 _ROWS, _LONGEST_CELL, _CHARACTERS = 4, 30, 200_000
 

@@ -13,7 +13,7 @@ from ingest.readers.limits import MOST_COLUMNS
 from ingest.readers.tables.vocabulary import meanings
 from stations.flags import Qualifier
 from tests.readers import table_samples as samples
-from tests.readers.reading import read
+from tests.readers.reading import UNITS, read
 from tests.realdata import DATA, needs_real_data
 
 
@@ -63,6 +63,13 @@ def test_a_title_that_could_mean_two_things_is_not_guessed(title):
     assert set(reading.observations["variable"]) == {"stage"}
     assert title in reading.problems[0].reason
     assert "--mapping" in reading.problems[0].reason
+
+
+def test_a_variables_code_means_that_variable_even_where_it_is_a_usual_name(monkeypatch):
+    monkeypatch.setitem(UNITS, "nivel", "m")
+    rows = "".join(f"A,2024-03-21T06:00Z,{code},1\n" for code in UNITS)
+    reading = read("station,time,variable,value\n" + rows)
+    assert [each[1:] for each in told(reading)] == [(code, "", 1) for code in UNITS]
 
 
 def test_a_usual_table_says_how_it_was_understood():
@@ -246,6 +253,7 @@ def test_a_mapping_leaves_coded_reports_alone():
     [
         ("timezone = Bogota", "not valid TOML.*line 1"),
         ('time_zone = "UTC"', "time_zone is not a known key. Did you mean timezone"),
+        ('unit = "in"', 'unit is for a "value" column'),
         ('skip = "2"', "skip must be a number"),
         ('time_format = "%H %H"', "time_format must"),
         ('columns.HR = "humidity"', 'columns."HR" is "humidity"'),

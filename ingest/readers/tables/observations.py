@@ -10,11 +10,12 @@ from ingest.readers.base import Clock, Problem, Reading, RefusedError, Value
 from ingest.readers.tables import measures
 from ingest.readers.tables.cells import Column, Table
 from ingest.readers.tables.headers import plain
-from ingest.readers.tables.layout import Layout, series_of, usual_measure, with_unit_of
+from ingest.readers.tables.layout import Layout, with_unit_of
 from ingest.readers.tables.mapping import IGNORE, Measure, TableMapping, fault
 from ingest.readers.tables.numbers import Mark, decimal_mark
 from ingest.readers.tables.spans import settle_spans
 from ingest.readers.tables.stamps import as_dates, from_starts, read_stamps, time_columns
+from ingest.readers.tables.usual import series_of, usual_measure
 from ingest.readers.tables.values import Kinds, read_column
 from stations.flags import Qualifier
 from stations.periods import DAY
@@ -71,6 +72,9 @@ def _require_columns(layout: Layout) -> None:
             "The table has a column for each day, but does not say of what. Give a mapping "
             '(--mapping) such as variable = "precipitation".'
         )
+    for key in ("variable", "unit", "codes"):
+        if getattr(layout.mapping, key) and layout.measures and not is_long(layout):
+            fault(key, 'is for a "value" column, and there is none. Say it under [columns].')
     if not layout.measures and not is_long(layout):
         if layout.doubts and "value" not in table and "variable" not in table:
             doubts = sorted(layout.doubts.values(), key=lambda doubt: "not a known var" in doubt)

@@ -36,7 +36,7 @@ def read_stamps(table: Table, time_format: str) -> Times:
     used = time_columns(table)
     if time_format:
         cells = Column.joined([table.column(n) for n in used], lambda *c: " ".join(c).strip())
-        return read_times(table, used[0], _by_format(table, cells, time_format))
+        return read_times(table, "time", _by_format(table, cells, time_format))
     times = table.column("time")
     if "minute" in used and not any(":" in cell for cell in times.distinct):
         times = Column.joined([times, table.column("minute")], _hour_and_minute)
@@ -174,4 +174,4 @@ def _to_utc(rows: pd.DataFrame, local: pd.Series, table: Table) -> np.ndarray:
     seconds = starts.tz_convert(None).as_unit("s").to_numpy().astype(np.int64)
     rows.loc[local, "time"] = np.where(starts.isna(), 0, seconds)
     rows.loc[local, "clock"] = Clock.UTC.value
-    return starts.isna()
+    return np.asarray(starts.isna())

@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
-from ingest.readers.tables.layout import Layout, series_of, unsettled, usual_measure
+from ingest.readers.tables.layout import Layout
 from ingest.readers.tables.mapping import Measure
 from ingest.readers.tables.measures import LONGEST_CODE
+from ingest.readers.tables.usual import series_of, unsettled, usual_measure
 from ingest.readers.tables.vocabulary import extreme_of, meanings
 
 _SUFFIX = re.compile(r"_(avg|max|min|tot|smp|(?:s_|d1_|du_)?wv[tc])$", re.IGNORECASE)

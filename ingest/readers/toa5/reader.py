@@ -9,13 +9,14 @@ import pandas as pd
 from ingest.readers.base import Clock, Reading, RefusedError, Source, StationRow
 from ingest.readers.tables.cells import Column, Table
 from ingest.readers.tables.headers import Header, cells_of, header_of, plain
-from ingest.readers.tables.layout import Layout, lay_out, series_of, with_settings
+from ingest.readers.tables.layout import Layout, lay_out, with_settings
 from ingest.readers.tables.mapping import TableMapping, parse_mapping
 from ingest.readers.tables.measures import LONGEST_CODE
 from ingest.readers.tables.numbers import decimal_mark, read_numbers
 from ingest.readers.tables.observations import read_observations, read_rows
 from ingest.readers.tables.times import read_times
 from ingest.readers.tables.units import conversion
+from ingest.readers.tables.usual import series_of
 from ingest.readers.toa5.fields import add_fields
 from ingest.readers.toa5.interval import interval_of
 from stations.periods import HOUR
