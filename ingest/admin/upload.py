@@ -30,6 +30,7 @@ from ingest.readers.outline import outline
 from ingest.saved_mappings import checked, save_mapping, with_options
 from ingest.summary import fates_in_words
 from ingest.tasks import queue, queue_again
+from stations.admin_tools import ReadOnly
 from stations.models import Delivery
 
 _PROBLEMS_SHOWN = 20
@@ -53,8 +54,8 @@ class PreviewForm(OptionsForm):
 
 
 @admin.register(Draft)
-class UploadAdmin(ModelAdmin):
-    """Drafts have these two pages, and no list."""
+class UploadAdmin(ReadOnly, ModelAdmin):
+    """The upload page stands where a list of drafts would."""
 
     def get_model_perms(self, request: HttpRequest) -> dict[str, bool]:
         return {}
@@ -65,7 +66,7 @@ class UploadAdmin(ModelAdmin):
     def get_urls(self) -> list[URLPattern]:
         guard = self.admin_site.admin_view
         return [
-            path("", guard(self._upload), name="ingest_upload"),
+            path("", guard(self._upload), name="ingest_draft_changelist"),
             path("<int:pk>/", guard(self._preview), name="ingest_preview"),
         ]
 
@@ -90,11 +91,11 @@ class UploadAdmin(ModelAdmin):
         draft = Draft.objects.filter(pk=pk, user=user).first()
         if draft is None:
             messages.warning(request, _("That upload was stored, discarded, or is over a day old."))
-            return redirect("admin:ingest_upload")
+            return redirect("admin:ingest_draft_changelist")
         form = PreviewForm(initial=draft.options)
         if "discard" in request.POST:
             draft.delete()
-            return redirect("admin:ingest_upload")
+            return redirect("admin:ingest_draft_changelist")
         if request.method == "POST":
             form = PreviewForm(request.POST)
             if (options := _settled(request, form)) is not None:
@@ -181,7 +182,7 @@ def _go_on(request: HttpRequest, draft: Draft, options: Options) -> HttpResponse
         draft.delete()
     messages.success(request, _("Delivery %s was received, and is being stored.") % delivery)
     if not user.has_perm("stations.view_delivery"):
-        return redirect("admin:ingest_upload")
+        return redirect("admin:ingest_draft_changelist")
     return redirect("admin:stations_delivery_change", delivery.pk)
 
 

@@ -21,7 +21,9 @@ pytestmark = pytest.mark.django_db
 
 def upload(client, text, name="file.csv", **options):
     file = SimpleUploadedFile(name, text.encode())
-    return client.post(reverse("admin:ingest_upload"), {"file": file, **options}, follow=True)
+    return client.post(
+        reverse("admin:ingest_draft_changelist"), {"file": file, **options}, follow=True
+    )
 
 
 def submit(client, page, **changes):
@@ -99,9 +101,9 @@ def test_a_draft_is_limited_private_and_short_lived(admin_client, client, settin
     page = upload(admin_client, "nothing of use").request["PATH_INFO"]
     other = User.objects.create_user("other", is_staff=True)
     client.force_login(other)
-    assert client.get(reverse("admin:ingest_upload")).status_code == 403
+    assert client.get(reverse("admin:ingest_draft_changelist")).status_code == 403
     other.user_permissions.add(Permission.objects.get(codename="add_delivery"))
-    assert client.post(page, {"discard": ""}).url == reverse("admin:ingest_upload")
+    assert client.post(page, {"discard": ""}).url == reverse("admin:ingest_draft_changelist")
     assert Draft.objects.update(uploaded_at=timezone.now() - timedelta(hours=25)) == 1
     settings.AFORO_LARGEST_DELIVERY = 10
     assert "over the limit" in upload(client, USUAL).text
