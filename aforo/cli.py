@@ -17,12 +17,17 @@ Aforo: a database for weather and river station networks.
 usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
 
   demo             try Aforo on a generated network, apart from your own data
-  ingest FILE...   store and check stations, observations, SYNOP reports or forecasts
+  ingest FILE...   store and check observations, stations, soundings or forecasts
+  deliveries       list what was ingested; withdraw and reread take their numbers
+  withdraw N       take a delivery out, and restore what it replaced
+  reread N         read a delivery again with another mapping, time zone or option
+  mapping          save, list or show mappings, for tables with unusual columns
+  key              add, list or revoke the keys with which stations use the API
   qc               check stored observations again
   monitor          find silent stations, gaps, drifts and jumps; write a station's report
   correct          bring the forecast filters up to date
   audit            list what is wrong with the stations' metadata
-  export WHAT      write stations, observations, findings, forecasts... as CSV
+  export WHAT      write stations, observations, aggregates, findings... as CSV
   serve            run the admin, the API, the worker and the schedule
   createsuperuser  create an account for the admin
 

@@ -6,12 +6,12 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 
-def _item(title: Any, icon: str, app: str, model: str) -> dict[str, Any]:
+def _item(title: Any, icon: str, app: str, model: str, needs: str = "") -> dict[str, Any]:
     return {
         "title": title,
         "icon": icon,
         "link": reverse_lazy(f"admin:{app}_{model}_changelist"),
-        "permission": lambda request: request.user.has_perm(f"{app}.view_{model}"),
+        "permission": lambda request: request.user.has_perm(needs or f"{app}.view_{model}"),
     }
 
 
@@ -22,6 +22,7 @@ SIDEBAR = [
             _item(_("Review queue"), "flag", "qc", "finding"),
             _item(_("Decisions"), "history", "stations", "review"),
             _item(_("Deliveries"), "inbox", "stations", "delivery"),
+            _item(_("Upload a file"), "upload_file", "ingest", "draft", "stations.add_delivery"),
             _item(_("Forecast filters"), "thermostat", "forecasting", "filter"),
         ]
     },
@@ -41,6 +42,8 @@ SIDEBAR = [
             _item(_("Stations"), "location_on", "stations", "station"),
             _item(_("Networks"), "hub", "stations", "network"),
             _item(_("Check profiles"), "tune", "qc", "profile"),
+            _item(_("Mappings"), "table_view", "ingest", "mapping"),
+            _item(_("Station keys"), "key", "stations", "stationkey"),
             _item(_("Variables"), "straighten", "stations", "variable"),
         ],
     },

@@ -74,8 +74,8 @@ class Contents:
 
     def _lines_before_part(self, number: int) -> int:
         for part in self.parts[len(self._lines_before) - 1 : number]:
-            # No fewer than its lines in any encoding, or than its BUFR messages.
-            ends = (part.content.count(end) for end in (b"\n", b"\r", b"BUFR"))
+            # No fewer than its lines in any encoding, its BUFR messages or its JSON items.
+            ends = (part.content.count(end) for end in (b"\n", b"\r", b"BUFR", b"{"))
             self._lines_before.append(self._lines_before[-1] + sum(ends) + 1)
         return self._lines_before[number]
 

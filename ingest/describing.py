@@ -84,7 +84,7 @@ class _Plan:
             code=code,
             name=row.name[:200],
             timezone=row.timezone or self.options.timezone or "UTC",
-            network=self._network(row.network),
+            network=self._network(row),
             opened=row.opened,
             closed=row.closed,
             details=dict(row.details),
@@ -106,7 +106,7 @@ class _Plan:
         disputes = [d for d in disputes if self.is_list or d.startswith("timezone")]
         self._fill(entry, entry.site, row, POSITION, disputes)
         if row.network and station.network is None:
-            station.network = self._network(row.network)
+            station.network = self._network(row)
             entry.filled["network"] = row.network
         elif row.network and station.network != self.networks.get(row.network.upper()):
             disputes += [f"network {station.network}, not {row.network}"] * self.is_list
@@ -167,15 +167,22 @@ class _Plan:
         if self.scheme and own not in entry.aliases and not is_implied:
             self.register.give(entry, own)
 
-    def _network(self, code: str) -> Network | None:
+    def _network(self, row: StationRow) -> Network | None:
+        code = row.network
         if code and code.upper() not in self.networks:
-            rain_day_end = RAIN_DAY_PRESETS.get(code.upper(), time(0))
-            self.networks[code.upper()] = Network(code=code, rain_day_end=rain_day_end)
+            rain_day_end = row.rain_day_end or RAIN_DAY_PRESETS.get(code.upper(), time(0))
+            self.networks[code.upper()] = Network(
+                code=code, day_end=row.day_end or time(0), rain_day_end=rain_day_end
+            )
             self.notices.append(
                 f"Network {code} was created, with a rain day that ends at {rain_day_end:%H:%M}. "
                 "To change that, do so before loading dates, or read the delivery again."
             )
-        return self.networks.get(code.upper())
+        network = self.networks.get(code.upper())
+        for name in ("day_end", "rain_day_end") if network else ():
+            if getattr(row, name) not in (None, kept := getattr(network, name)):
+                self.notices.append(f"Network {network} keeps its {name} of {kept:%H:%M}.")
+        return network
 
     def _tell_of_created(self) -> None:
         if self.created and not self.is_list:

@@ -12,6 +12,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from ingest.deliveries import process, releasable
+from ingest.models import purge_drafts
 from ingest.watching import Collection, collect
 from stations.models import Delivery
 
@@ -60,6 +61,7 @@ def process_delivery(delivery_id: int) -> None:
 @shared_task
 def sweep_deliveries() -> None:
     """Queue what the broker lost, and what was held for a station that now exists."""
+    purge_drafts()
     overdue = {"state": Delivery.State.WAITING, "received_at__lt": timezone.now() - _OVERDUE}
     for delivery in Delivery.objects.filter(**overdue).order_by("pk"):
         queue(delivery)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
@@ -134,6 +134,8 @@ class StationRow(NamedTuple):
     closed: date | None = None
     details: Mapping[str, str] = {}  # what else a catalogue says, such as its municipality
     aliases: tuple[tuple[str, str], ...] = ()  # (scheme, identifier), besides the WMO number
+    day_end: time | None = None  # with the next, of its network
+    rain_day_end: time | None = None
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 from urllib.parse import unquote
 
 import numpy as np
@@ -13,7 +13,7 @@ from ingest.readers.positions import degrees, side
 from ingest.readers.tables.cells import Column, Table, read_table
 from ingest.readers.tables.headers import Header, column_name, find_header
 from ingest.readers.tables.measures import LONGEST_CODE, read_codes
-from ingest.readers.tables.numbers import decimal_mark, read_numbers
+from ingest.readers.tables.numbers import MARKERS, decimal_mark, read_position
 from ingest.readers.tables.times import read_times
 from ingest.readers.tables.units import conversion, known_units
 from stations.spreadsheets import from_text
@@ -24,6 +24,7 @@ _LAYOUT = "Stations need station, name, latitude, longitude, elevation and timez
 _ANGLES, _HEIGHTS = ("latitude", "longitude"), ("elevation", "barometer_height")
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 180)} | dict.fromkeys(_HEIGHTS, (-500, 9000))
 _LONGEST_NAME = 200
+_DAY_ENDS = ("day_end", "rain_day_end")
 # Titles that mean this only in a list of stations.
 _TITLES = {
     "station": "id clave cod codigo_estacion codigo_de_estacion codigo_de_la_estacion id_estacion",
@@ -66,7 +67,7 @@ def _header(source: Source) -> Header | None:
 def read(source: Source) -> Reading:
     table = read_table(source, _header(source))
     table.require(["station", "latitude", "longitude"], _LAYOUT)
-    table.leave_out((*_TITLES, *_RANGES, "network"))
+    table.leave_out((*_TITLES, *_RANGES, "network", *_DAY_ENDS))
 
     codes, names = read_codes(table, "station"), table.column("name").map(from_text)
     table.reject(
@@ -79,6 +80,7 @@ def read(source: Source) -> Reading:
     )
     table.reject(~table.reaches("longitude"), lambda _: "The line is cut short.")
     latitude, longitude, elevation, barometer = (_read_coordinate(table, name) for name in _RANGES)
+    longitude[np.isnan(latitude) & np.isin(longitude, MARKERS)] = np.nan
     table.reject(
         np.isnan(latitude) != np.isnan(longitude),
         lambda _: "Give both the latitude and the longitude, or neither.",
@@ -91,6 +93,7 @@ def read(source: Source) -> Reading:
     )
     aliases = _read_aliases(table)
     opened, closed = _read_dates(table, "opened"), _read_dates(table, "closed")
+    day_end, rain_day_end = (_read_times_of_day(table, name) for name in _DAY_ENDS)
     stations = [
         StationRow(
             int(table.line[row]),
@@ -106,6 +109,8 @@ def read(source: Source) -> Reading:
             opened=opened[row],
             closed=closed[row],
             aliases=aliases[row],
+            day_end=day_end[row],
+            rain_day_end=rain_day_end[row],
         )
         for row in np.flatnonzero(table.good).tolist()
     ]
@@ -118,7 +123,7 @@ def _known(number: float) -> float | None:
 
 def _read_coordinate(table: Table, name: str) -> NDArray[np.float64]:
     cells, (least, most) = table.column(name), _RANGES[name]
-    numbers = read_numbers(cells, decimal_mark(table, _RANGES))
+    numbers = read_position(cells, decimal_mark(table, _RANGES), name)
     value, unreadable = numbers.value, numbers.unreadable
     if name in _ANGLES:
         usual_side = side(table.note(name), name)
@@ -188,6 +193,19 @@ def _read_dates(table: Table, name: str) -> list[date | None]:
     )
     days = seconds.astype("datetime64[s]").astype("datetime64[D]").tolist()
     return [day if read else None for day, read in zip(days, is_read, strict=True)]
+
+
+def _read_times_of_day(table: Table, name: str) -> NDArray[np.object_]:
+    def time_in(cell: str) -> time | None:
+        found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", cell, re.ASCII)
+        return time(int(found[1]), int(found[2])) if found else None
+
+    cells = table.column(name)
+    table.reject(
+        cells.map(lambda cell: bool(cell) and time_in(cell) is None, bool),
+        lambda row: f'{name}: "{cells[row]}" is not a time of day, such as 07:00.',
+    )
+    return cells.map(time_in)
 
 
 def _read_zones(table: Table) -> NDArray[np.object_]:

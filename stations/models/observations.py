@@ -63,6 +63,13 @@ class Observation(CheckedValue):
     )
     time = models.DateTimeField(_("time"))
 
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["series", "time"], condition=models.Q(flag__in=(2, 3, 4)), name="flagged"
+            )
+        ]
+
     def __str__(self) -> str:
         return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC"
 

@@ -1,6 +1,6 @@
 """Exports and aggregates of a real database, through the command."""
 
-from datetime import date
+from datetime import date, time
 
 import pandas as pd
 import pytest
@@ -8,7 +8,7 @@ from django.core.management import CommandError
 from django.db import transaction
 
 from stations import pieces
-from stations.models import Identifier, Site, Station
+from stations.models import Identifier, Network, Observation, Site, Station
 from tests.using import HEADER, add_stations, command, export, hourly, review, send, stamp
 
 pytestmark = pytest.mark.django_db
@@ -23,14 +23,16 @@ SAME = {
 
 def test_an_export_gives_an_empty_installation_the_same_record():
     with transaction.atomic():
-        send("station,name,lat,lon,timezone,network\nA,=1+1,4.5,-74,America/Bogota,IDEAM\n")
+        send("station,name,lat,lon,timezone,network\nA,=1+1,4.5,-74,America/Bogota,Own\n")
+        Network.objects.update(day_end=time(19), rain_day_end=time(6, 30))
         Station.objects.update(opened=date(1971, 4, 5))
         Site.objects.update(elevation=1.125, barometer_height=2.5)
         for scheme, value in (("wmo", "80222"), ("ideam", "21205791"), ("own", "El Alto 50%")):
             Identifier.objects.create(station=Station.objects.get(), scheme=scheme, value=value)
         send(
             "station,time,variable,value,period,sensor\nA,2024-03-01,precipitation,T,,\n"
-            "A,2024-03,precipitation,80,,\nA,2024-03-01T05:00Z,stage,1.125,,-5\n"
+            "A,2024-03,precipitation,80,,\nA,2024-03-01T05:00Z,stage,1.125,,-5cm\n"
+            "A,2024-03-01T06:00Z,geopotential_height,-0.999,,\n"
             "A,2024-03-01T05:00Z,wind_direction,VRB,,\nA,2024-03-01T05:00Z,dew_point,,,\n"
         )
         send(
@@ -38,10 +40,11 @@ def test_an_export_gives_an_empty_installation_the_same_record():
             f"A,{stamp(12)},500.125,air_temperature,-6.5,significant tropopause\n"
         )
         send(f"station,model,issued,valid,variable,value\nA,gfs,{stamp(0)},{stamp(6)},stage,1.125")
+        Observation.objects.filter(value=-0.999).update(value=-999)
         files = {what: command("export", what)[0] for what in SAME}
         before = {what: export(what) for what in SAME}
         transaction.set_rollback(True)
-    assert [len(table) for table in before.values()] == [1, 5, 1, 1]
+    assert [len(table) for table in before.values()] == [1, 6, 1, 1]
     assert "A,'=1+1," in files["stations"]
     for text in files.values():
         assert not send(text).problems

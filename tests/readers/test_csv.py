@@ -78,9 +78,7 @@ def test_times(text, moment, clock):
     assert (pd.Timestamp(row["time"], unit="s"), row["clock"]) == (pd.Timestamp(moment), clock)
 
 
-@pytest.mark.parametrize(
-    "text", ["2023-02-29", "2024-03-21 24:30", "99999.25", "2024-13", ""]
-)
+@pytest.mark.parametrize("text", ["2023-02-29", "2024-03-21 24:30", "99999.25", "2024-13", ""])
 def test_what_is_not_a_time_is_rejected(text):
     assert [problem.line for problem in one(time=text).problems] == [2]
 

@@ -35,6 +35,4 @@ class Command(AforoCommand):
             serve(listener, self._announce)
 
     def _announce(self, address: str) -> None:
-        self.say(
-            f"Admin: {address}/admin/\nAPI:   {address}/api/v1/deliveries/\nCtrl-C stops Aforo."
-        )
+        self.say(f"Admin: {address}/admin/\nAPI:   {address}/api/v1/docs/\nCtrl-C stops Aforo.")

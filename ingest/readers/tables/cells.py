@@ -92,6 +92,11 @@ class Table:
     def replace(self, name: str, column: Column) -> None:
         self.columns[self.header.names.index(name)] = column
 
+    @property
+    def is_export(self) -> bool:
+        """Aforo's own, in which every number is a number and only an empty cell is missing."""
+        return all(name in self for name in ("reported", "qc1", "flag"))
+
     def note(self, name: str) -> str:
         return self.header.notes[self.header.names.index(name)] if name in self else ""
 

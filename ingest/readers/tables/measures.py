@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from ingest.readers.base import RefusedError
 from ingest.readers.tables.cells import Column, Mask, Table
 from ingest.readers.tables.headers import plain
-from ingest.readers.tables.numbers import Mark, Numbers, read_numbers
+from ingest.readers.tables.numbers import MARKERS, Mark, Numbers, read_numbers
 from ingest.readers.tables.units import conversion, known_units
 from stations.flags import Qualifier
 from stations.periods import normal_period
+from stations.spreadsheets import from_text
 
 LONGEST_CODE = 64
 _ONLY_FOR = {
@@ -22,7 +23,7 @@ _ONLY_FOR = {
 
 
 def read_codes(table: Table, name: str, otherwise: str = "", optional: bool = False) -> Column:
-    codes = table.column(name, otherwise)
+    codes = table.column(name, otherwise).changed(from_text)
     length = codes.map(len, np.int64)
     if not optional:
         table.reject(length == 0, lambda _: f"The {name} is empty. Every line needs one.")
@@ -75,7 +76,7 @@ def read_periods(table: Table) -> NDArray[np.object_]:
 
 
 def read_as_written(table: Table, name: str, variables: Column, mark: Mark) -> Numbers:
-    numbers = read_numbers(table.column(name), mark)
+    numbers = read_numbers(table.column(name), mark, () if table.is_export else MARKERS)
     for qualifier, allowed in _ONLY_FOR.items():
         is_marked = numbers.qualifiers & qualifier.value > 0
         misplaced = is_marked & ~variables.map(allowed.__contains__, bool)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,8 @@ _MISSING = {
     *("nil", "sin datos", "no data", "s/i", "n/r", "falta", "----", "-----", "**", "***", "****"),
     *("--.-", "---.-", "#value!", "#¡valor!", "#valor!", "#div/0!", "#¡div/0!"),
 }
-_SENTINELS = {-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999.9}
+_OFF_THE_EARTH = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999.9)
+MARKERS = (-99.9, -99.99, *_OFF_THE_EARTH)  # for missing
 _WORDS = {
     **dict.fromkeys(
         ("t", "tr", "trace", "traza", "trazas", "inap", "tz", "traço"), (0.0, Qualifier.TRACE)
@@ -76,10 +77,17 @@ def _evident_mark(table: Table, names: Iterable[str]) -> str:
     return "comma" if any("," in cell for cell in cells) else ""
 
 
-def read_numbers(column: Column, mark: Mark) -> Numbers:
+def read_numbers(column: Column, mark: Mark, markers: Collection[float] = MARKERS) -> Numbers:
     value, qualifiers, error = zip(*(_number(cell, mark) for cell in column.distinct), strict=True)
     parsed = np.array(value, float), np.array(qualifiers, np.int64), np.array(error, object)
+    is_marker = np.isin(parsed[0], list(markers))
+    parsed[0][is_marker], parsed[1][is_marker] = np.nan, 0
     return Numbers(*(part[column.index] for part in parsed))
+
+
+def read_position(column: Column, mark: Mark, name: str) -> Numbers:
+    """99.9° W runs through Mexico, so as a longitude it does not mean missing."""
+    return read_numbers(column, mark, _OFF_THE_EARTH if name == "longitude" else MARKERS)
 
 
 def _tidy(cell: str) -> str:
@@ -105,4 +113,4 @@ def _number(cell: str, mark: Mark) -> tuple[float, int, str]:
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text)) or abs(number) > 1e15:
         return math.nan, 0, f'"{cell}" is not a number. Write one, or leave the cell empty.'
-    return (math.nan, 0, "") if number in _SENTINELS else (number + 0.0, qualifier, "")
+    return number + 0.0, qualifier, ""

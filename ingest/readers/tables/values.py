@@ -75,7 +75,7 @@ def _convert(
         in_header = "" if measure.is_inferred and name in layout.measures else table.note(name)
         measure = replace(measure, unit=units[row] or measure.unit or in_header)
         written = value[here]
-        if own in _NEVER_MINUS_99:
+        if own in _NEVER_MINUS_99 and not table.is_export:
             written[written == -99] = np.nan
         if measure.scale != 1:
             written = (written * measure.scale).round(9)
