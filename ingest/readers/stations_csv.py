@@ -13,7 +13,7 @@ from ingest.readers.positions import degrees, side
 from ingest.readers.tables.cells import Column, Table, read_table
 from ingest.readers.tables.headers import Header, column_name, find_header
 from ingest.readers.tables.measures import LONGEST_CODE, read_codes
-from ingest.readers.tables.numbers import MARKERS, decimal_mark, read_position
+from ingest.readers.tables.numbers import MARKERS, decimal_mark, read_coordinates
 from ingest.readers.tables.times import read_times
 from ingest.readers.tables.units import conversion, known_units
 from stations.spreadsheets import from_text
@@ -123,7 +123,7 @@ def _known(number: float) -> float | None:
 
 def _read_coordinate(table: Table, name: str) -> NDArray[np.float64]:
     cells, (least, most) = table.column(name), _RANGES[name]
-    numbers = read_position(cells, decimal_mark(table, _RANGES), name)
+    numbers = read_coordinates(cells, decimal_mark(table, _RANGES), name)
     value, unreadable = numbers.value, numbers.unreadable
     if name in _ANGLES:
         usual_side = side(table.note(name), name)

@@ -1,14 +1,12 @@
 """Undoing what a delivery said of stations, where nothing has come to rest on it."""
 
 from collections import Counter
-from contextlib import suppress
 
 from django.contrib.admin.models import LogEntry
-from django.db import transaction
-from django.db.models import ProtectedError
 
 from ingest.describing import POSITION, save_entry
 from stations import values
+from stations.deleting import delete_unprotected
 from stations.models import Delivery, Description, Station
 
 _EMPTY = {"name": "", "opened": None, "closed": None, **dict.fromkeys(POSITION)}
@@ -47,15 +45,7 @@ def _remove_unused(ids: set[int]) -> int:
     unused = Station.objects.filter(
         pk__in=ids, series=None, keys=None, expectation=None, recipient=None
     )
-    before = unused.count()
-    try:
-        with transaction.atomic():
-            unused.delete()
-    except ProtectedError:
-        for station in unused.all():
-            with suppress(ProtectedError), transaction.atomic():
-                station.delete()
-    return before - unused.count()
+    return delete_unprotected(unused)
 
 
 def _unfill(description: Description) -> bool:

@@ -2,12 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
-from django.db import transaction
-from django.db.models import Exists, OuterRef, ProtectedError, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from ingest import rain_amounts
 from ingest.clocks import day_end_of
@@ -21,6 +19,7 @@ from qc.profiles import profile_in_use
 from qc.rechecking import note_leaving
 from qc.wording import NEWCOMER
 from stations import ascents, bulk, signals, values
+from stations.deleting import delete_unprotected
 from stations.merging import is_among
 from stations.models import (
     Coverage,
@@ -150,11 +149,16 @@ def _others_reports(
 
 
 def _overlapping(coverage: QuerySet[Coverage], keys: pd.DataFrame) -> dict[Delivery, set[int]]:
-    series_of = defaultdict(set)
-    for pk, first, last in values.stretches(keys):
-        covering = coverage.filter(series=pk, first__lte=last, last__gte=first)
-        for delivery_id in covering.values_list("delivery", flat=True):
-            series_of[delivery_id].add(pk)
+    series_of, stretches = defaultdict(set), {s.series_id: s for s in values.stretches(keys)}
+    if stretches:
+        near = coverage.filter(
+            series__in=stretches,
+            first__lte=max(stretch.last for stretch in stretches.values()),
+            last__gte=min(stretch.first for stretch in stretches.values()),
+        )
+        for delivery_id, pk, first, last in near.values_list("delivery", "series", "first", "last"):
+            if first <= stretches[pk].last and last >= stretches[pk].first:
+                series_of[delivery_id].add(pk)
     return {each: series_of[each.pk] for each in Delivery.objects.filter(pk__in=series_of)}
 
 
@@ -218,9 +222,8 @@ def _drop_empty(station_ids: set[int]) -> None:
         station__in=station_ids,
     ).select_related("station__network")
     note_leaving({series.station_id for series in empty})
-    for series in empty:
+    delete_unprotected(empty.filter(expectation=None))
+    for series in empty.all():  # A filter, an event or an expectation names it.
         series.timezone = series.station.timezone
         series.day_end = day_end_of(series.station, series.variable_id)
         series.save()
-        with suppress(ProtectedError), transaction.atomic():  # A filter or an event may name it.
-            Series.objects.filter(pk=series.pk, expectation=None).delete()

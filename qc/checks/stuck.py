@@ -85,7 +85,12 @@ def check_stuck(values: Values, usable: Mask, verdict: Verdict) -> None:
     if not verdict.runs(STUCK):
         return
     known = usable & ~np.isnan(values.value)
-    for variable, period, rows in values.up_to_daily(KINDS, known):
+    for variable, period, every in values.up_to_daily(KINDS, known):
+        # A day's maximum or total that is reported every hour holds for hours, and rightly.
+        overlaps = np.diff(values.axis(every)) < period_seconds(period) / 2
+        rows = every[~(np.append(overlaps, False) | np.append(False, overlaps))[: len(every)]]
+        if not len(rows):
+            continue
         kind, value = KINDS[variable], values.value[rows]
         rests = (kind.rests[0] <= value) & (value <= kind.rests[1])
         if variable == "wind_direction":

@@ -151,3 +151,14 @@ def test_a_gap_of_days_ends_a_run():
 def test_a_manager_can_allow_longer_runs():
     assert stuck(with_run(T, 30), Override("T10", "hours", 30)) == {}
     assert stuck(with_run(T, 30), Override("T10", "rarity", 40)) == {}
+
+
+def test_a_running_daily_maximum_holds_without_being_stuck():
+    hourly, daily = (
+        Record().add("air_temperature_max", [16.3] * 20, every=every, period="24h").check("default")
+        for every in (1, 24)
+    )
+    assert [any(f.rule == "T10" for f in each.findings) for each in (hourly, daily)] == [
+        False,
+        True,
+    ]

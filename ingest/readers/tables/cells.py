@@ -95,7 +95,7 @@ class Table:
     @property
     def is_export(self) -> bool:
         """Aforo's own, in which every number is a number and only an empty cell is missing."""
-        return all(name in self for name in ("reported", "qc1", "flag"))
+        return {"reported", "qc1", "flag"} <= set(self.header.titles)
 
     def note(self, name: str) -> str:
         return self.header.notes[self.header.names.index(name)] if name in self else ""

@@ -85,7 +85,7 @@ def read_numbers(column: Column, mark: Mark, markers: Collection[float] = MARKER
     return Numbers(*(part[column.index] for part in parsed))
 
 
-def read_position(column: Column, mark: Mark, name: str) -> Numbers:
+def read_coordinates(column: Column, mark: Mark, name: str) -> Numbers:
     """99.9° W runs through Mexico, so as a longitude it does not mean missing."""
     return read_numbers(column, mark, _OFF_THE_EARTH if name == "longitude" else MARKERS)
 

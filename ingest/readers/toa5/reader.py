@@ -12,7 +12,7 @@ from ingest.readers.tables.headers import Header, cells_of, header_of, plain
 from ingest.readers.tables.layout import Layout, lay_out, with_settings
 from ingest.readers.tables.mapping import TableMapping, parse_mapping
 from ingest.readers.tables.measures import LONGEST_CODE
-from ingest.readers.tables.numbers import decimal_mark, read_position
+from ingest.readers.tables.numbers import decimal_mark, read_coordinates
 from ingest.readers.tables.observations import read_observations, read_rows
 from ingest.readers.tables.times import read_times
 from ingest.readers.tables.units import conversion
@@ -152,7 +152,7 @@ def _position(layout: Layout) -> dict[str, float]:
     for title, (fact, least, most) in _POSITION.items():
         name = _field(table, title)
         mark = decimal_mark(table, [name])
-        given = read_position(table.column(name), mark, fact).value[table.good]
+        given = read_coordinates(table.column(name), mark, fact).value[table.good]
         is_height = fact in ("elevation", "barometer_height")
         in_metres = conversion(table.note(name), "m") if is_height else (1, 0)
         given = given[(least <= given) & (given <= most)]

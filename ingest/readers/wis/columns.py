@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ingest.readers.base import Source
 from ingest.readers.tables.cells import Table
 from ingest.readers.tables.headers import Header, plain
-from ingest.readers.tables.numbers import Mark, read_position
+from ingest.readers.tables.numbers import Mark, read_coordinates
 from ingest.readers.wis.identity import RANGES
 
 _LINES_SEARCHED = 100
@@ -47,7 +47,7 @@ def read_position(table: Table, mark: Mark) -> dict[str, NDArray[np.float64]]:
 
 def _read_coordinate(table: Table, name: str, mark: Mark) -> NDArray[np.float64]:
     cells, (least, most) = table.column(name), RANGES[name]
-    numbers = read_position(cells, mark, name)
+    numbers = read_coordinates(cells, mark, name)
     table.report(numbers.unreadable, lambda row: f"{name}: {numbers.error[row]}", rejected=False)
     table.report(
         (numbers.value < least) | (numbers.value > most),
