@@ -155,7 +155,7 @@ def test_a_manager_can_allow_longer_runs():
 
 def test_a_running_daily_maximum_holds_without_being_stuck():
     hourly, daily = (
-        Record().add("air_temperature_max", [16.3] * 20, every=every, period="24h").check("default")
+        Record().add("air_temperature_max", [16.3] * 40, every=every, period="24h").check("default")
         for every in (1, 24)
     )
     assert [any(f.rule == "T10" for f in each.findings) for each in (hourly, daily)] == [
