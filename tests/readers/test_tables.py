@@ -298,3 +298,9 @@ def test_hydras():
     known = pd.read_csv(path, header=None, na_values="---")
     assert rows["value"].equals(known[3].rename("value"))
     assert pd.to_datetime(rows["time"], unit="s").dt.strftime("%Y%m%d").astype(int).equals(known[1])
+
+
+def test_minus_99_is_a_value_of_a_variable_that_the_user_added(monkeypatch):
+    monkeypatch.setitem(UNITS, "water_balance", "mm")
+    reading = read("station,time,water_balance,precipitation\nA,2024-03-01,-99,-99\n")
+    assert [each[3] for each in told(reading)] == [-99, None]

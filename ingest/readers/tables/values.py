@@ -14,9 +14,10 @@ from ingest.readers.tables.layout import Layout
 from ingest.readers.tables.mapping import Measure
 from ingest.readers.tables.numbers import Mark
 from ingest.readers.tables.plausible import settled_unit
+from stations.catalogue import VARIABLES
 from stations.periods import period_seconds
 
-# In these, -99 can only mean missing. A stage or a longitude can be just that.
+# In these, -99 can only mean missing. A stage, or an installation's own variable, can be just that.
 _NEVER_MINUS_99 = ("°C", "%", "mm", "m/s", "°")
 
 
@@ -75,7 +76,7 @@ def _convert(
         in_header = "" if measure.is_inferred and name in layout.measures else table.note(name)
         measure = replace(measure, unit=units[row] or measure.unit or in_header)
         written = value[here]
-        if own in _NEVER_MINUS_99 and not table.is_export:
+        if own in _NEVER_MINUS_99 and measure.variable in VARIABLES and not table.is_export:
             written[written == -99] = np.nan
         if measure.scale != 1:
             written = (written * measure.scale).round(9)
