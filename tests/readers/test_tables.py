@@ -304,3 +304,11 @@ def test_minus_99_is_a_value_of_a_variable_that_the_user_added(monkeypatch):
     monkeypatch.setitem(UNITS, "water_balance", "mm")
     reading = read("station,time,water_balance,precipitation\nA,2024-03-01,-99,-99\n")
     assert [each[3] for each in told(reading)] == [-99, None]
+
+
+@pytest.mark.parametrize("title", ["site", "horas", "dato"])
+def test_aforos_own_titles_and_the_users_variables_come_before_usual_titles(title, monkeypatch):
+    table = f"station,time,dew_point,{title}\nA,2024-03-01T12:00Z,5,7\n"
+    assert told(read(table)) == [("2024-03-01 12:00", "dew_point", "", 5)]
+    monkeypatch.setitem(UNITS, title, "h")
+    assert told(read(table))[1] == ("2024-03-01 12:00", title, "", 7)

@@ -80,10 +80,10 @@ def column_name(title: str) -> tuple[str, str]:
     return _MEANING.get(plain(name), plain(name)), note.strip()
 
 
-def role_of(title: str) -> str:
-    """What a column is for, as Aforo spells it; or else its plain name."""
+def role_of(title: str, variables: Collection[str] = ()) -> str:
+    """What a column is for, as Aforo spells it; or else its plain name, as for a variable's."""
     name = column_name(title)[0]
-    return _ROLE.get(squashed(name), name)
+    return name if name in variables else _ROLE.get(squashed(name), name)
 
 
 def count_known(titles: list[str], variables: Collection[str]) -> int:

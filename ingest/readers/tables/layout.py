@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from ingest.readers.base import RefusedError, Source
@@ -120,10 +121,10 @@ def lay_out(
     notices: list[str] = []
     stated = stated_columns(header, mapping, notices)
     if fixed is None:
-        roles = _roles(header, stated)
+        roles = _roles(header, stated, source.units)
     else:
         roles = {role: at for role, at in fixed.items() if at not in stated}
-        roles |= _roles(replace(header, titles=[]), stated)
+        roles |= _roles(replace(header, titles=[]), stated, ())
     first_day = roles.pop("days", None)
     names = [f"{UNNAMED}{at + 1}" for at in range(len(header.titles))]
     if first_day is not None and not any(header.titles):  # The first months may be short ones.
@@ -146,14 +147,16 @@ def lay_out(
     return layout
 
 
-def _roles(header: Header, stated: dict[int, str | Measure]) -> dict[str, int]:
+def _roles(
+    header: Header, stated: dict[int, str | Measure], variables: Collection[str]
+) -> dict[str, int]:
     roles: dict[str, int] = {}
     for at, role in stated.items():
         if isinstance(role, str) and role != IGNORE and roles.setdefault(role, at) != at:
             fault("columns", f'has two for "{role}". Keep one.')
     rivals: dict[str, list[int]] = {}
     for at, title in enumerate(header.titles):
-        role = role_of(title[:200])
+        role = role_of(title[:200], variables)
         if at not in stated and role in ROLES and role not in (*roles, IGNORE, "days"):
             rivals.setdefault(role, []).append(at)
     for role, found in rivals.items():
@@ -177,10 +180,12 @@ def _roles(header: Header, stated: dict[int, str | Measure]) -> dict[str, int]:
 def _rank(title: str, role: str) -> int:
     """Beside a code, a station is its name. Of two times, that in UTC leaves less in doubt."""
     if role == "station":
-        return 0 if re.search("cod|id|clave", plain(title)) else 1
-    if role in ("time", "date"):
-        return 0 if column_name(title)[1].lower() == "utc" else 1
-    return 0 if plain(title) == role else 1
+        is_first = bool(re.search("cod|id|clave", plain(title)))
+    elif role in ("time", "date"):
+        is_first = column_name(title)[1].lower() == "utc"
+    else:
+        is_first = plain(title) == role
+    return 0 if is_first else 1 if column_name(title)[0] == role else 2
 
 
 def _first_days(titles: list[str]) -> list[int]:

@@ -44,7 +44,7 @@ def add_usual_measures(layout: Layout) -> None:
     found: dict[str, Measure] = {}
     for name in unsettled(layout):
         title, note = table.title(name), table.note(name)
-        if role_of(title[:200]) in (*ROLES, *_OF_STATIONS):
+        if role_of(title[:200], table.source.units) in (*ROLES, *_OF_STATIONS):
             continue
         meaning = usual_measure(title, "" if note == column_name(title[:200])[1] else note, table)
         if isinstance(meaning, str):
