@@ -312,3 +312,13 @@ def test_aforos_own_titles_and_the_users_variables_come_before_usual_titles(titl
     assert told(read(table)) == [("2024-03-01 12:00", "dew_point", "", 5)]
     monkeypatch.setitem(UNITS, title, "h")
     assert told(read(table))[1] == ("2024-03-01 12:00", title, "", 7)
+
+
+def test_a_days_readings_do_not_collapse_for_want_of_their_hour():
+    table = "Fecha;{};Temp\n2024-01-13;07:00;3\n2024-01-13;13:00;9\n"
+    assert told(read(table.format("Hora GMT-5"), station="A"))[1][0] == "2024-01-13 18:00"
+    assert told(read(table.format("Hora de lectura"), station="A"))[1][0] == "2024-01-13 13:00"
+    with pytest.raises(RefusedError, match='"Turno" looks like their time of day'):
+        read(table.format("Turno"), station="A")
+    extremes = "Fecha;Hora máx;Tmax\n2024-01-13;14:00;23\n2024-01-14;13:00;29\n"
+    assert [each[3] for each in told(read(extremes, station="A"))] == [23, 29]

@@ -38,9 +38,10 @@ _MEANING = {alias: name for name, aliases in _ALIASES.items() for alias in (name
 _ROLES = {
     "station": "estacao codigoestacion codestacion idestacion estacionid codigoestacao clave "
     "stationid stationcode site siteid stn",
-    "date": "data fechaobservacion fechamedicion datamedicao fechalocal localdate",
+    "date": "data fechaobservacion fechamedicion fechalectura fecharegistro datamedicao "
+    "fechalocal localdate",
     "time": "fechahora fechayhora dateandtime datetime timestamp datahora dataehora horalocal "
-    "localtime horamedicao horaobservacion hhmm horas",
+    "localtime horamedicao horaobservacion horalectura horaregistro hhmm horas",
     "year": "year ano anio yyyy aaaa yr",
     "month": "month mes",
     "day": "day dia",
@@ -52,7 +53,7 @@ _ROLES = {
     "approval": "approval",
 }
 _ROLE = {name: role for role, names in _ROLES.items() for name in names.split()}
-_IN_UTC = re.compile(r"(.*?)[ _](utc)", re.IGNORECASE)
+_IN_UTC = re.compile(r"(.*?)[ _]((?:utc|gmt)(?: ?[+-][\d:]{1,5})?)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 

@@ -14,8 +14,14 @@ from ingest.readers.tables.layout import Layout, with_unit_of
 from ingest.readers.tables.mapping import IGNORE, Measure, TableMapping, fault
 from ingest.readers.tables.numbers import Mark, decimal_mark
 from ingest.readers.tables.spans import settle_spans
-from ingest.readers.tables.stamps import as_dates, from_starts, read_stamps, time_columns
-from ingest.readers.tables.usual import series_of, usual_measure
+from ingest.readers.tables.stamps import (
+    as_dates,
+    from_starts,
+    read_stamps,
+    refuse_unread_hours,
+    time_columns,
+)
+from ingest.readers.tables.usual import series_of, unsettled, usual_measure
 from ingest.readers.tables.values import Kinds, read_column
 from stations.flags import Qualifier
 from stations.periods import DAY
@@ -97,6 +103,8 @@ def read_rows(layout: Layout) -> pd.DataFrame:
     rows["time"], rows["clock"] = read_stamps(table, layout.mapping.time_format)
     if layout.is_logger:
         rows["clock"] = rows["clock"].replace(Clock.DATE.value, Clock.LOCAL.value)
+    if not layout.mapping.stamp:
+        refuse_unread_hours(table, rows, unsettled(layout))
     rows["period"] = measures.read_periods(table)
     if "time" in table and len(time_columns(table)) > 1:
         untimed = ~table.column("time").map(bool, bool)

@@ -21,6 +21,8 @@ from ingest.readers.tables.times import (
 from stations.periods import DAY, period_seconds
 
 _PARTS = ("year", "month", "day", "day_of_year")
+_TIME_OF_DAY = re.compile(r"\d\d?[:h]\d\d")
+_MANY_REPEATS = 0.25  # of the rows. Fewer are corrections, as of an extreme and its time.
 
 
 def time_columns(table: Table) -> list[str]:
@@ -51,6 +53,23 @@ def read_stamps(table: Table, time_format: str) -> Times:
     if "time" in used:
         return read_times(table, "time", with_time_of_day(dates, times))
     return read_times(table, "date", dates)
+
+
+def refuse_unread_hours(table: Table, rows: pd.DataFrame, unread: list[str]) -> None:
+    """Without its hour, each of a day's readings would replace the last as that day's value."""
+    if not unread or not (dated := table.good & (rows["clock"] == Clock.DATE).to_numpy()).any():
+        return
+    days = rows[["station", "time"]].assign(
+        **{name: table.column(name).index for name in ("variable", "sensor", "period")}
+    )
+    for name in unread:
+        cells = table.column(name)
+        timed = days.assign(hour=cells.index)[dated & cells.map(_TIME_OF_DAY.match, bool)]
+        if timed.drop_duplicates().duplicated(list(days)).mean() > _MANY_REPEATS:
+            raise RefusedError(
+                f'Dates repeat, and "{table.title(name)}" looks like their time of day. Title it '
+                '"time" or "Hora"; or, in a mapping (--mapping), call it "time" or "ignore".'
+            )
 
 
 def _hour_and_minute(hour: str, minute: str) -> str:
