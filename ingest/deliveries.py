@@ -4,6 +4,7 @@ import hashlib
 import logging
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import attrgetter
 from textwrap import shorten
 
@@ -20,9 +21,10 @@ from ingest.outcome import FATES, Outcome
 from ingest.readers.base import Options, Reading, RefusedError
 from ingest.storing import store
 from stations.identity import find_stations
-from stations.models import Delivery, HeldStation, Problem, StationKey
+from stations.models import Delivery, HeldStation, Problem, Station, StationKey
 
 logger = logging.getLogger(__name__)
+SENDERS_STATION = "sender's station"  # among what a delivery assumed
 _LONGEST_QUOTE, _LONGEST_FORMAT = 1000, 40
 _RECEIVING = 0x52454356  # Advisory locks, one for each content.
 _LINE = attrgetter("line")
@@ -91,8 +93,19 @@ def process(delivery: Delivery) -> Outcome:
     return outcome
 
 
-def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
+def contents_as_sent(delivery: Delivery, outcome: Outcome) -> Contents:
+    """Data that names no station stays with the key's station of then, if the key is changed."""
     contents = Contents.of(delivery)
+    if delivery.key:
+        now = Station.objects.filter(code=contents.blank.senders_station).first()
+        pk = outcome.assume(SENDERS_STATION, str(now.pk if now else 0))
+        then = Station.objects.filter(pk=pk).first()
+        contents.blank = replace(contents.blank, senders_station=then.code if then else "")
+    return contents
+
+
+def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
+    contents = contents_as_sent(delivery, outcome)
     for batch in batches(_accounted_for(contents.readings(), outcome)):
         store(batch, delivery, contents.blank.options, outcome)
     outcome.problems = [contents.located(each) for each in sorted(outcome.problems, key=_LINE)]

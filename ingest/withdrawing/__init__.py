@@ -4,7 +4,7 @@ from collections import Counter
 
 from django.db import transaction
 
-from ingest.deliveries import process
+from ingest.deliveries import SENDERS_STATION, process
 from ingest.options import stated
 from ingest.outcome import Outcome
 from ingest.readers.base import Options, RefusedError
@@ -33,7 +33,8 @@ def reread(
     """It keeps its place in the order of arrival. If it is refused now, nothing changes."""
     delivery.lock()
     counts = _retract(delivery, DeliveryChange.Action.REREAD, by, reason)
-    fresh = {"counts": {}, "assumed": {}, "conflicts": [], "state": Delivery.State.WAITING}
+    kept = {name: said for name, said in delivery.assumed.items() if name == SENDERS_STATION}
+    fresh = {"counts": {}, "assumed": kept, "conflicts": [], "state": Delivery.State.WAITING}
     Delivery.objects.filter(pk=delivery.pk).update(options=stated(options), **fresh)
     outcome = process(delivery)
     if outcome.error:

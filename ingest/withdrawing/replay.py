@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from ingest.batching import batches
-from ingest.contents import Contents
+from ingest.deliveries import SENDERS_STATION, contents_as_sent
 from ingest.outcome import Outcome
 from ingest.placing import Placer, stations_as_before
 from ingest.readers.base import RefusedError
@@ -14,7 +14,9 @@ def replay(delivery: Delivery, station_ids: Collection[int]) -> Iterator[Placer]
     """What it said of these stations, understood as it was then."""
     outcome = Outcome(assumed=dict(delivery.assumed))
     try:
-        contents = Contents.of(delivery)
+        contents = contents_as_sent(delivery, outcome)
+        if code := contents.blank.senders_station:  # It may have been renamed.
+            delivery.assumed.setdefault(f"station :{code}", outcome.assumed[SENDERS_STATION])
         for reading in batches(contents.readings()):
             tables = (reading.observations, reading.soundings, reading.forecasts)
             names = {name for rows in tables if len(rows) for name in rows["station"].unique()}

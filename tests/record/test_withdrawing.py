@@ -25,6 +25,7 @@ from stations.models import (
     SetAsideValue,
     Sounding,
     Station,
+    StationKey,
 )
 from tests.readers.ascents import A, B
 from tests.record.test_soundings import temp
@@ -265,3 +266,21 @@ def test_the_admin_withdraws_and_reads_again_for_those_who_may(
     assert (admin_client.get(f"{page}/withdraw/").status_code, numbers()) == (200, [7])
     shown = admin_client.post(f"{page}/withdraw/", {"reason": "Test file"}, follow=True).text
     assert ("admin: withdrawn (1 restored" in shown, numbers()) == (True, [5])
+
+
+def test_changing_a_key_neither_moves_its_past_deliveries_nor_blocks_a_withdrawal():
+    add_stations("A", "B")
+    key = StationKey.objects.create(name="logger", prefix="abc")
+    key.stations.set(Station.objects.filter(code="A"))
+    posted = receive(
+        b"time,air_temperature\n2024-03-01T00:00Z,10\n", "", options_from(), "", key=key
+    )
+    process(posted)
+    wrong = sent(hourly([11]))
+    key.stations.set(Station.objects.filter(code="B"))
+    Station.objects.filter(code="A").update(code="Renamed")
+    assert "not for station Renamed" in process(posted).problems[0].reason
+    with pytest.raises(RefusedError, match="not for station Renamed"):
+        reread(posted, options_from(), "tests", "")
+    assert take_back(wrong) == {"restored": 1}
+    assert export("observations")[["station", "value"]].values.tolist() == [["Renamed", 10]]
