@@ -10,7 +10,7 @@ from ingest.outcome import Outcome
 from ingest.readers.base import Options, RefusedError
 from ingest.withdrawing.descriptions import retract_descriptions
 from ingest.withdrawing.forecasts import retract_forecasts
-from ingest.withdrawing.values import retract_values, yield_to_later
+from ingest.withdrawing.values import Kept, retract_values, return_to_queue, yield_to_later
 from stations.models import Delivery, DeliveryChange
 
 
@@ -20,7 +20,8 @@ def withdraw(delivery: Delivery, by: str, reason: str) -> Counter[str]:
     delivery.lock()
     if delivery.state == Delivery.State.WITHDRAWN:
         raise RefusedError(f"Delivery {delivery.pk} was withdrawn already.")
-    counts = _retract(delivery, DeliveryChange.Action.WITHDRAW, by, reason)
+    change = _change(delivery, DeliveryChange.Action.WITHDRAW, by, reason)
+    counts = _conclude(change, *_retract(delivery))
     delivery.state = Delivery.State.WITHDRAWN
     delivery.save(update_fields=["state"])
     return counts
@@ -32,7 +33,8 @@ def reread(
 ) -> tuple[Counter[str], Outcome]:
     """It keeps its place in the order of arrival. If it is refused now, nothing changes."""
     delivery.lock()
-    counts = _retract(delivery, DeliveryChange.Action.REREAD, by, reason)
+    change = _change(delivery, DeliveryChange.Action.REREAD, by, reason)
+    counts, reviewed = _retract(delivery)
     kept = {name: said for name, said in delivery.assumed.items() if name == SENDERS_STATION}
     fresh = {"counts": {}, "assumed": kept, "conflicts": [], "state": Delivery.State.WAITING}
     Delivery.objects.filter(pk=delivery.pk).update(options=stated(options), **fresh)
@@ -45,19 +47,28 @@ def reread(
         )
         raise RefusedError(f"{outcome.error}{first}")
     yield_to_later(delivery)
-    return counts, outcome
+    return _conclude(change, counts, reviewed), outcome
 
 
-def _retract(delivery: Delivery, action: str, by: str, reason: str) -> Counter[str]:
-    counts = retract_values(delivery) + retract_forecasts(delivery)
-    counts += retract_descriptions(delivery)
-    delivery.held_stations.all().delete()
-    DeliveryChange.objects.create(
+def _change(delivery: Delivery, action: str, by: str, reason: str) -> DeliveryChange:
+    return DeliveryChange(
         delivery=delivery,
         action=action,
         options_before=delivery.options,
-        counts=counts,
         reason=reason.strip(),
         made_by=by[:200],
     )
+
+
+def _retract(delivery: Delivery) -> tuple[Counter[str], list[Kept]]:
+    counts, reviewed = retract_values(delivery)
+    counts += retract_forecasts(delivery)
+    counts += retract_descriptions(delivery)
+    delivery.held_stations.all().delete()
+    return counts, reviewed
+
+
+def _conclude(change: DeliveryChange, counts: Counter[str], reviewed: list[Kept]) -> Counter[str]:
+    change.counts = counts = counts + Counter(reviewed=return_to_queue(reviewed))
+    change.save()
     return counts

@@ -61,14 +61,38 @@ class _Reported(NamedTuple):
         return outcome
 
 
-def retract_values(delivery: Delivery) -> Counter[str]:
+class Kept(NamedTuple):
+    """Reviewed values that no other delivery bears out, and what the others reported."""
+
+    reported: _Reported
+    reviewed: pd.DataFrame
+    others: pd.DataFrame
+
+
+def retract_values(delivery: Delivery) -> tuple[Counter[str], list[Kept]]:
     counts: Counter[str] = Counter()
-    everywhere = _where_reported(delivery)
+    everywhere, kept = _where_reported(delivery), []
     for reported in everywhere:
-        counts += _retract(reported)
+        its_counts, its_kept = _retract(reported)
+        counts += its_counts
+        kept.append(its_kept)
     delivery.coverage.all().delete()
     _drop_empty({each.station_id for one in everywhere for each in one.series.values()})
-    return counts
+    return counts, kept
+
+
+def return_to_queue(kept: list[Kept]) -> int:
+    """All but those that the delivery, read another way, still reports. Counts them."""
+    queued = 0
+    for reported, reviewed, others in kept:
+        anew = _others_reports(reported, reviewed, reported.delivery.coverage.all())
+        key, ranked = reported.key, _ranked(reported, pd.concat([others, anew], ignore_index=True))
+        best = ranked.dropna(subset="value").drop_duplicates(key, keep="last")[[*key, "value"]]
+        alone = _hand_over(reported, reviewed, anew)[key].merge(best, how="left")
+        for here, rival in zip(_places(alone), alone["value"], strict=True):
+            findings.queue_withdrawn(delivery_id=reported.delivery.pk, rival=rival, **here)
+        queued += len(alone)
+    return queued
 
 
 def yield_to_later(delivery: Delivery) -> None:
@@ -94,7 +118,7 @@ def _where_reported(delivery: Delivery) -> list[_Reported]:
     return found
 
 
-def _retract(reported: _Reported) -> Counter[str]:
+def _retract(reported: _Reported) -> tuple[Counter[str], Kept]:
     delivery, table, key = reported.delivery, reported.table, reported.key
     stored, history = reported.stored(), read_set_aside(table, reported.spans)
     own, own_history = (rows[rows["delivery_id"] == delivery.pk] for rows in (stored, history))
@@ -113,7 +137,7 @@ def _retract(reported: _Reported) -> Counter[str]:
     table.delete(going)
 
     _close_questions(own_history[own_history["state"] == SetAsideValue.State.PENDING])
-    kept = _hand_over_reviewed(reported, own[own["reviewed"]], others)
+    kept = _hand_over(reported, own[own["reviewed"]], others)
     if reported.is_aloft:
         _take_roles_back(stored[~is_among(stored, own, key)], others)
     reported.write(others[is_among(others, touched, key)])
@@ -121,12 +145,12 @@ def _retract(reported: _Reported) -> Counter[str]:
 
     is_still_reported = is_among(going, others, [*key, "value", "qualifiers"])
     is_back = is_among(going, others, key)
-    return Counter(
+    counts = Counter(
         removed=int((~is_back).sum()),
         restored=int((is_back & ~is_still_reported).sum()),
-        also_reported=int(is_still_reported.sum()) + int(own["reviewed"].sum()) - kept,
-        reviewed=kept,
+        also_reported=int(is_still_reported.sum()) + int(own["reviewed"].sum()) - len(kept),
     )
+    return counts, Kept(reported, kept, others)
 
 
 def _others_reports(
@@ -178,16 +202,16 @@ def _close_questions(were_pending: pd.DataFrame) -> None:
             findings.queue_newcomer(newcomer=number, **here)
 
 
-def _hand_over_reviewed(reported: _Reported, reviewed: pd.DataFrame, others: pd.DataFrame) -> int:
-    """They stay, as another's if it reported the same, or else in the queue. Counts the latter."""
-    key, ranked = reported.key, others.sort_values([*reported.table.RANK, "delivery_id", "line"])
+def _hand_over(reported: _Reported, reviewed: pd.DataFrame, reports: pd.DataFrame) -> pd.DataFrame:
+    """A reviewed value passes to the best report that says the same. Gives the rest."""
+    key, ranked = reported.key, _ranked(reported, reports)
     same = ranked[is_among(ranked, reviewed, [*key, "value", "qualifiers"])]
     reported.table.update(same.drop_duplicates(key, keep="last"), reported.table.REPORTED)
-    best = ranked.dropna(subset="value").drop_duplicates(key, keep="last")[[*key, "value"]]
-    alone = reviewed[~is_among(reviewed, same, key)][key].merge(best, how="left")
-    for here, rival in zip(_places(alone), alone["value"], strict=True):
-        findings.queue_withdrawn(delivery_id=reported.delivery.pk, rival=rival, **here)
-    return len(alone)
+    return reviewed[~is_among(reviewed, same, key)]
+
+
+def _ranked(reported: _Reported, reports: pd.DataFrame) -> pd.DataFrame:
+    return reports.sort_values([*reported.table.RANK, "delivery_id", "line"])
 
 
 def _take_roles_back(levels: pd.DataFrame, others: pd.DataFrame) -> None:

@@ -284,3 +284,19 @@ def test_changing_a_key_neither_moves_its_past_deliveries_nor_blocks_a_withdrawa
         reread(posted, options_from(), "tests", "")
     assert take_back(wrong) == {"restored": 1}
     assert export("observations")[["station", "value"]].values.tolist() == [["Renamed", 10]]
+
+
+def test_reading_again_queues_only_the_reviewed_values_that_it_changes(admin_user):
+    add_stations("A")
+    delivery = sent("station,time,air_temperature,stage\nA,2024-03-01T00:00Z,10,3\n")
+    review(admin_user, "accept")
+    review(admin_user, "accept", variable="stage")
+    in_feet = options_from(mapping='[columns]\nstage = { variable = "stage", unit = "ft" }')
+    counts, _ = reread(delivery, in_feet, "tests", "")
+    finding = Finding.objects.get(IS_OPEN)
+    assert (counts["reviewed"], finding.series.variable_id, finding.estimate) == (
+        1,
+        "stage",
+        0.9144,
+    )
+    assert sorted(numbers()) == [3, 10]
