@@ -34,7 +34,7 @@ class FilterAdmin(EditOnly, ModelAdmin):
         return super().get_queryset(request).select_related("series__station", "series__variable")
 
     def save_model(self, request: HttpRequest, obj: Filter, form: Any, change: bool) -> None:
-        obj.save(update_fields=["method"])  # A running correction may be writing the rest.
+        obj.save_settings()
 
     @admin.display(description=_("station"), ordering="series__station__code")
     def station(self, filter: Filter) -> str:

@@ -1,7 +1,8 @@
 """Running a batch of like filters from their stored states, and storing what comes of it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from django.db import connection
@@ -13,7 +14,9 @@ from forecasting.models import Correction, Filter, FilterState
 from forecasting.planning import Job
 from forecasting.science import methods, temperature
 from forecasting.science.kalman import Floats
+from forecasting.science.methods import Bank
 from forecasting.science.temperature import Day, Issue, State
+from forecasting.science.timeline import Times
 from stations import bulk, values
 
 _TABLE = Correction._meta.db_table
@@ -26,9 +29,12 @@ _COLUMNS = {
     "low": "float8",
     "high": "float8",
     "coefficients": "bytea",
+    "terms": "bytea",
     "live": "bool",
 }
 _REPORTED = [
+    "version",
+    "signature",
     "learnt_method",
     "observed",
     "predictors",
@@ -40,12 +46,18 @@ _REPORTED = [
 ]
 
 
+class Past(NamedTuple):
+    """A filter's runs, as its regression saw them."""
+
+    issued: Times
+    X: Floats
+    y: Floats  # NaN where nothing usable was observed
+
+
 def advance(jobs: Sequence[Job]) -> int:
     """Bring jobs of one shape up to date, and count the corrections written."""
-    method, size, delay = jobs[0].shape
-    bank = methods.bank(method, size)
+    bank, state = _start(jobs)
     shelves = states.shelves(jobs)
-    state = temperature.start(bank, len(jobs), delay)
     states.resume(state, shelves)
     resumed = [shelf.resumed for shelf in shelves]
     courses = list(inputs.courses(jobs, resumed))
@@ -60,10 +72,9 @@ def advance(jobs: Sequence[Job]) -> int:
 
     issues = []
     snapshots: list[FilterState] = []
-    with np.errstate(all="raise", under="ignore"):
-        for index, day in enumerate(_side_by_side(courses)):
-            issues.append(temperature.step(bank, state, day))
-            snapshots += [states.snapshot(state, r, jobs[r].filter.pk, t) for r, t in due[index]]
+    for index, issue in enumerate(_steps(bank, state, jobs, courses, resumed)):
+        issues.append(issue)
+        snapshots += [states.snapshot(state, r, jobs[r].filter.pk, t) for r, t in due[index]]
 
     states.replace(jobs, kept_ids, snapshots)
     live = _clear_corrections(jobs, resumed)
@@ -72,6 +83,49 @@ def advance(jobs: Sequence[Job]) -> int:
     )
     _report(jobs, state)
     return written
+
+
+def rehearse(job: Job) -> Past:
+    """Run one filter from its start, and store nothing."""
+    bank, state = _start([job])
+    (course,) = inputs.courses([job], [None])
+    X = np.array([issue.X[0] for issue in _steps(bank, state, [job], [course], [None])])
+    runs = np.flatnonzero(~np.isnan(course.days.forecast))
+    # Each day of its wait is a step.
+    y = temperature.target(bank, course.days.forecast[runs], course.days.outcome[runs + job.delay])
+    return Past(course.times[runs], X[runs], y)
+
+
+def _start(jobs: Sequence[Job]) -> tuple[Bank, State]:
+    method, size, delay, seasons = jobs[0].shape
+    bank = methods.bank(method, size)
+    state = temperature.start(bank, len(jobs), delay, seasons)
+    for row, job in enumerate(jobs):
+        state.used[row] = [name not in job.filter.left_out for name in job.predictors]
+        if job.filter.running_noise and not bank.of_error:
+            state.D[row] = np.nan
+    return bank, state
+
+
+def _steps(
+    bank: Bank,
+    state: State,
+    jobs: Sequence[Job],
+    courses: Sequence[Course],
+    resumed: Sequence[int | None],
+) -> Iterator[Issue]:
+    due = defaultdict(list)
+    for row, (job, course, after) in enumerate(zip(jobs, courses, resumed, strict=True)):
+        for adjustment in job.adjustments:
+            index = int(np.searchsorted(course.times, adjustment.time))
+            if index < len(course.times) and (after is None or adjustment.time > after):
+                due[index].append((row, adjustment))
+    for index, day in enumerate(_side_by_side(courses)):
+        with np.errstate(all="raise", under="ignore"):
+            for row, adjustment in due[index]:
+                adjustment.apply(bank, state, row)
+            issue = temperature.step(bank, state, day)
+        yield issue
 
 
 def _side_by_side(courses: Sequence[Course]) -> list[Day]:
@@ -113,6 +167,7 @@ def _write_corrections(
     now, written = bulk.to_seconds(timezone.now()), 0
     bands = np.stack([issues.corrected, issues.low, issues.high], axis=-1).round(2)
     coefficients = issues.coefficients.astype("<f4")
+    terms = (issues.coefficients * issues.X).astype("<f4")
     command = f"COPY {_TABLE} ({', '.join(_COLUMNS)}) FROM STDIN (FORMAT binary)"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(command) as to:
         to.set_types(list(_COLUMNS.values()))
@@ -121,7 +176,8 @@ def _write_corrections(
             for step in np.flatnonzero(~np.isnan(issues.corrected[:, row])):
                 issued = int(course.times[step])
                 if (pk, issued) not in live:
-                    numbers = (*bands[step, row].tolist(), coefficients[step, row].tobytes())
+                    vectors = coefficients[step, row].tobytes(), terms[step, row].tobytes()
+                    numbers = (*bands[step, row].tolist(), *vectors)
                     is_live = issued + lead > now
                     raw = float(course.days.forecast[step])
                     to.write_row((pk, bulk.to_datetime(issued), method, raw, *numbers, is_live))
@@ -130,13 +186,15 @@ def _write_corrections(
 
 
 def _report(jobs: Sequence[Job], state: State) -> None:
-    """Write what the admin shows, leaving alone a method that someone has changed meanwhile."""
+    """Write what the admin shows, leaving alone the settings that someone has changed meanwhile."""
     errors = np.sqrt(state.squares / np.maximum(state.verified, 1)[:, None]).tolist()
     reports = (
         Filter(
             series_id=job.filter.pk,
             learnt_method=job.filter.method,
-            observed_id=job.observed_id,
+            version=methods.VERSION,
+            signature=job.signature,
+            observed_id=job.observing.exact,
             predictors=job.predictors,
             verified=int(verified),
             rmse_raw=raw if verified else None,

@@ -5,10 +5,11 @@ from datetime import datetime
 from typing import Any
 
 from django.dispatch import receiver
+from django.utils import timezone
 
 from forecasting.models import Change
-from stations.models import Review, Series
-from stations.signals import Stretch, usability_changed, value_reviewed, values_stored
+from stations.models import Review, Series, Station
+from stations.signals import Stretch, site_changed, usability_changed, value_reviewed, values_stored
 
 CORRECTED_VARIABLES = ("air_temperature", "air_temperature_max", "air_temperature_min", "dew_point")
 
@@ -30,6 +31,12 @@ def note_stretches(stretches: list[Stretch], **_: Any) -> None:
     )
     station_of = dict(series.values_list("pk", "station_id"))
     note((station_of[s.series_id], s.first) for s in stretches if s.series_id in station_of)
+
+
+@receiver(site_changed)
+def note_site(station: Station, **_: Any) -> None:
+    """A move replays its filters from their start, through their signatures."""
+    note([(station.pk, timezone.now())])
 
 
 @receiver(value_reviewed)

@@ -15,6 +15,7 @@ from forecasting.advancing import advance
 from forecasting.changes import CORRECTED_VARIABLES
 from forecasting.models import Change, Filter, ForecastSeries
 from forecasting.planning import Job, plan
+from forecasting.science.methods import VERSION
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +51,8 @@ def correct_all() -> Summary:
 
 
 def _stations_with_work() -> list[int]:
-    unsettled = Filter.objects.filter(~Q(method=F("learnt_method")) | ~Q(failure=""))
+    is_new_method = ~Q(method=F("learnt_method")) & ~Q(signature="")
+    unsettled = Filter.objects.filter(is_new_method | ~Q(version=VERSION) | ~Q(failure=""))
     noted = Change.objects.values_list("station_id", flat=True)
     return sorted(noted.union(unsettled.values_list("series__station_id", flat=True)))
 

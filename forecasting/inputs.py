@@ -4,16 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from forecasting import storing
+from forecasting.observing import REACH, Records, usable_records
 from forecasting.planning import Job
 from forecasting.science import timeline
 from forecasting.science.temperature import Day
-from forecasting.science.timeline import Record, Times
+from forecasting.science.timeline import Times
 from stations import values
-from stations.flags import is_usable
-from stations.periods import DAY
 
 _FILTERS_AT_ONCE = 32  # Years of hourly observations are large until they are lined up.
 
@@ -44,35 +42,28 @@ def _read(jobs: Sequence[Job], resumed: Sequence[int | None]) -> Iterator[Course
         for series_id in (job.filter.pk, *job.other_ids)
     ]
     forecasts = storing.read(*_earliest(wanted)).dropna(subset="value")
-    issued = _Records(forecasts["series_id"], forecasts["issued"], forecasts["value"])
+    issued = Records(forecasts["series_id"], forecasts["issued"], forecasts["value"])
 
     steps = []
     for job, first, time in zip(jobs, after, resumed, strict=True):
         runs = issued[job.filter.pk].times
         steps.append(timeline.steps(runs[runs >= first], job.filter.series.lead, time))
-    wanted = [(j.observed_id, int(t[0]) - DAY) for j, t in zip(jobs, steps, strict=True) if len(t)]
-    rows = values.read(*_earliest(wanted), columns=["value", "corrected", "flag"])
-    rows = rows[is_usable(rows["flag"].to_numpy()) & values.current(rows).notna()]
-    observed = _Records(rows["series_id"], rows["time"], values.current(rows))
+    wanted = [
+        (series_id, int(times[0]) - REACH)
+        for job, times in zip(jobs, steps, strict=True)
+        for series_id in job.observing.series_ids
+        if len(times)
+    ]
+    records = usable_records(*_earliest(wanted))
 
     for job, times in zip(jobs, steps, strict=True):
         own, others = issued[job.filter.pk], [issued[pk] for pk in job.other_ids]
-        lead = job.filter.series.lead
-        yield Course(times, timeline.days(times, lead, own, others, observed[job.observed_id]))
+        series = job.filter.series
+        observed = job.observing.record(series, records)
+        yield Course(times, timeline.days(times, series.lead, own, others, observed, job.seasons))
 
 
 def _earliest(wanted: list[tuple[int, int]]) -> tuple[list[int], list[int]]:
     """Each series once, with the earliest time asked of it."""
     first = dict(sorted(wanted, reverse=True))
     return list(first), list(first.values())
-
-
-class _Records:
-    """Each series' part of columns that are in order of series and time."""
-
-    def __init__(self, series_ids: pd.Series, times: pd.Series, values: pd.Series) -> None:
-        self.ids, self.times, self.values = (c.to_numpy() for c in (series_ids, times, values))
-
-    def __getitem__(self, series_id: int) -> Record:
-        part = slice(*np.searchsorted(self.ids, [series_id, series_id + 1]))
-        return Record(self.times[part], self.values[part])

@@ -1,16 +1,21 @@
 """Which filters a station has, and what each one reads."""
 
+import hashlib
 from collections import defaultdict
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
 
 from forecasting.changes import CORRECTED_VARIABLES
-from forecasting.models import Filter, ForecastSeries, Method
-from forecasting.science import methods, timeline
+from forecasting.models import Adjustment, Filter, ForecastSeries, Method
+from forecasting.observing import Observing, observing, sensors_of
+from forecasting.science import adjusting, methods, seasons, timeline
 from stations import bulk, values
 from stations.catalogue import Statistic
-from stations.models import Series
+from stations.models import Station
 from stations.periods import DAY
 
 LONGEST_LEAD = 60 * DAY
@@ -22,62 +27,103 @@ class Job:
     """One filter to run."""
 
     filter: Filter
-    observed_id: int
+    observing: Observing
     other_ids: list[int]  # Forecast series that serve as predictors.
     predictors: list[str]
-    since: int  # States from this time on, in seconds, no longer hold.
+    adjustments: tuple[adjusting.Adjustment, ...]  # In order of time.
+    since: int = values.EARLIEST  # States from this time on, in seconds, no longer hold.
 
     @property
-    def shape(self) -> tuple[str, int, int]:
-        """Filters that agree in method, predictors and delay can be stepped together."""
-        return self.filter.method, len(self.predictors), timeline.delay(self.filter.series.lead)
+    def delay(self) -> int:
+        return timeline.delay(self.filter.series.lead)
+
+    @property
+    def seasons(self) -> seasons.Seasons:
+        return seasons.parse(self.filter.seasons)
+
+    @property
+    def shape(self) -> tuple[str, int, int, int]:
+        """Filters that agree in method, predictors, delay and seasons can be stepped together."""
+        return self.filter.method, len(self.predictors), self.delay, len(self.seasons.names)
+
+    @property
+    def signature(self) -> str:
+        """When this changes, no stored state holds."""
+        filter = self.filter
+        moves = [each.time for each in self.adjustments if isinstance(each, adjusting.Move)]
+        settings = str(filter.method), self.seasons.of_month, filter.left_out, filter.running_noise
+        made_of = methods.VERSION, settings, self.observing, self.predictors, moves
+        return hashlib.sha256(repr(made_of).encode()).hexdigest()[:32]
 
 
 def plan(station_ids: Collection[int], changed: Mapping[int, datetime]) -> list[Job]:
     """The stations' filters that have work to do, creating those that are missing."""
+    filters = Filter.objects.filter(series__station__in=station_ids).in_bulk()
+    possible, jobs = list(_jobs(station_ids, filters)), []
+    Filter.objects.bulk_create(job.filter for job in possible if job.filter.pk not in filters)
+    for job in possible:
+        filter, since = job.filter, changed.get(job.filter.series.station_id)
+        if filter.failure or filter.version != methods.VERSION or filter.signature != job.signature:
+            jobs.append(job)
+        elif since:
+            jobs.append(replace(job, since=bulk.to_seconds(since)))
+    # One that has lost its observations has nothing to replay, and must not be planned for ever.
+    idle = filters.keys() - {job.filter.pk for job in possible}
+    Filter.objects.filter(pk__in=idle).update(version=methods.VERSION, signature="", failure="")
+    return jobs
+
+
+def job_of(filter: Filter) -> Job | None:
+    """From its start, whether or not it has work to do."""
+    jobs = _jobs([filter.series.station_id], {filter.pk: filter})
+    return next((job for job in jobs if job.filter is filter), None)
+
+
+def _jobs(station_ids: Collection[int], filters: Mapping[int, Filter]) -> Iterator[Job]:
     forecasts = list(
         ForecastSeries.objects.filter(station__in=station_ids, lead__lte=LONGEST_LEAD)
         .select_related("variable")
+        .prefetch_related("station__sites")
         .order_by("station_id", "pk")
     )
-    observed, companions = _observed_series(station_ids), _companions(forecasts)
-    filters = Filter.objects.filter(series__station__in=station_ids).in_bulk()
-    jobs, created = [], []
+    sensors, companions = sensors_of(station_ids), _companions(forecasts)
+    adjusted = defaultdict(list)
+    for adjustment in Adjustment.objects.filter(filter__in=list(filters)).order_by("pk"):
+        adjusted[adjustment.filter_id].append(adjustment)
     for series in forecasts:
+        if series.variable_id not in CORRECTED_VARIABLES:
+            continue
         filter = filters.get(series.pk) or Filter()
-        # Once a sole sensor has a rival and there is no main one, the filter stays with it.
-        measure = (series.station_id, series.variable_id, series.period)
-        observed_id = observed.get(measure, filter.observed_id)
-        if observed_id is None:
+        sources = observing(series, sensors[series.station_id], filter.observed_id)
+        if not sources.series_ids:
             continue
         filter.series = series
-        if series.pk not in filters:
-            created.append(filter)
         others = [other for other in companions[_run_of(series)] if other is not series]
         others = others[: MOST_OTHER_VARIABLES if filter.method == Method.DEFAULT else 0]
         names = [f"{other.variable_id} {other.period}".strip() for other in others]
         predictors = methods.predictor_names(filter.method, names)
-        as_before = (filter.learnt_method, filter.observed_id, filter.predictors, filter.failure)
-        if as_before != (filter.method, observed_id, predictors, ""):
-            since = values.EARLIEST
-        elif series.station_id in changed:
-            since = bulk.to_seconds(changed[series.station_id])
-        else:
-            continue
-        jobs.append(Job(filter, observed_id, [other.pk for other in others], predictors, since))
-    Filter.objects.bulk_create(created)
-    return jobs
+        events = [*_moves(series.station), *_adjustments(adjusted[series.pk], filter, predictors)]
+        events.sort(key=lambda event: event.time)
+        yield Job(filter, sources, [other.pk for other in others], predictors, tuple(events))
 
 
-def _observed_series(station_ids: Collection[int]) -> dict[tuple[int, str, str], int]:
-    """For each station, variable and period: the main sensor's series, or else the only one."""
-    sensors: dict[tuple[int, str, str], dict[str, int]] = defaultdict(dict)
-    at_surface = Series.objects.filter(station__in=station_ids, aloft=False)
-    for series in at_surface.filter(variable__in=CORRECTED_VARIABLES):
-        sensors[series.station_id, series.variable_id, series.period][series.sensor] = series.pk
-    return {
-        measure: ids[min(ids)] for measure, ids in sensors.items() if "" in ids or len(ids) == 1
-    }
+def _moves(station: Station) -> Iterator[adjusting.Adjustment]:
+    for old, new in pairwise(station.sites.all()):
+        if new.period.lower and new.position != old.position:
+            yield adjusting.Move(bulk.to_seconds(new.period.lower))
+
+
+def _adjustments(
+    logged: list[Adjustment], filter: Filter, predictors: list[str]
+) -> Iterator[adjusting.Adjustment]:
+    """A tuning is for one method and its predictors, and lapses with them."""
+    for each in logged:
+        time = bulk.to_seconds(each.since) + 1
+        if each.kind == Adjustment.Kind.RESET:
+            yield adjusting.Reset(time)
+        elif each.method == filter.method and each.Q0.keys() == set(predictors):
+            Q0 = np.array([each.Q0[name] for name in predictors])
+            yield adjusting.Tuning(time, Q0, each.f or 0, each.D or 0)
 
 
 def _companions(forecasts: list[ForecastSeries]) -> dict[object, list[ForecastSeries]]:

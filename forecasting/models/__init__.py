@@ -1,7 +1,8 @@
-from forecasting.models.filters import Change, Correction, Filter, FilterState, Method
+from forecasting.models.filters import Adjustment, Change, Correction, Filter, FilterState, Method
 from forecasting.models.forecasts import Forecast, ForecastSeries, SetAsideForecast
 
 __all__ = [
+    "Adjustment",
     "Change",
     "Correction",
     "Filter",

@@ -9,6 +9,8 @@ import numpy as np
 from forecasting.science import predictors
 from forecasting.science.kalman import Floats
 
+VERSION = 1  # Raise it with any change to the methods or their state, and stored filters replay.
+
 
 class Bank(NamedTuple):
     """The settings of each member of the bank. Q0 and U are shaped (members, n, n)."""

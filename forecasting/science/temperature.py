@@ -14,7 +14,7 @@ from forecasting.science import kalman, predictors, running
 from forecasting.science.kalman import Floats
 from forecasting.science.methods import Bank
 
-_FIRST_VARIANCE, _LEAST_VARIANCE = 4.0, 0.01  # K²
+FIRST_VARIANCE, _LEAST_VARIANCE = 4.0, 0.01  # K²
 _VARIANCE_MEMORY, _LOSS_MEMORY = 30, 365  # Verified forecasts.
 _LARGEST_LOSS = 4  # Variances: one odd day must not decide between the members.
 _LARGEST_SQUARE = 16  # Variances: nor may it blow up the band.
@@ -28,6 +28,7 @@ class Day(NamedTuple):
     others: Floats  # (filters, k): the model's other variables, of the same run and valid time.
     latest: Floats  # The most recent observation.
     outcome: Floats  # The observation that the run of `delay` days ago was forecasting.
+    season: Floats  # The class of the run's valid time, from 0.
 
 
 class Issue(NamedTuple):
@@ -37,14 +38,19 @@ class Issue(NamedTuple):
     low: Floats
     high: Floats
     coefficients: Floats  # (filters, n)
+    X: Floats  # (filters, n)
 
 
 @dataclass
 class State:
     """The first axis counts filters. Field names are stored: see packing before changing one."""
 
-    x: Floats  # (members, n) coefficients
-    P: Floats  # (members, n, n) their covariance
+    x: Floats  # (seasons, members, n) coefficients
+    P: Floats  # (seasons, members, n, n) their covariance
+    taught: Floats  # (seasons) 1 once a season has learnt from a forecast of its own
+    U: Floats  # (members, n) the coefficients' drift
+    D: Floats  # (members) NaN to follow `variance`
+    used: Floats  # (n) 0 for a predictor that is left out
     loss: Floats  # (members) discounted squared errors, in variances
     variance: Floats  # of the corrected forecasts' recent errors
     width: Floats  # of half the band, in standard deviations
@@ -55,10 +61,10 @@ class State:
     squares: Floats  # (2) sums of their squared errors: raw, corrected
     waiting_X: Floats  # (delay, n) predictors, oldest first
     waiting_members: Floats  # (delay, members) each member's forecast
-    waiting: Floats  # (delay, 3) raw forecast, corrected forecast, half band
+    waiting: Floats  # (delay, 4) raw forecast, corrected forecast, half band, season
 
 
-def start(bank: Bank, filters: int, delay: int) -> State:
+def start(bank: Bank, filters: int, delay: int, seasons: int = 1) -> State:
     """Filters that have seen nothing: every coefficient is zero."""
     members, size, _ = bank.Q0.shape
 
@@ -66,10 +72,14 @@ def start(bank: Bank, filters: int, delay: int) -> State:
         return np.full((filters, *shape), value, float)
 
     return State(
-        x=full(0, members, size),
-        P=np.tile(bank.Q0, (filters, 1, 1, 1)),
+        x=full(0, seasons, members, size),
+        P=np.tile(bank.Q0, (filters, seasons, 1, 1, 1)),
+        taught=full(0, seasons),
+        U=np.tile(np.diagonal(bank.U, axis1=1, axis2=2), (filters, 1, 1)),
+        D=full(bank.D, members),
+        used=full(1, size),
         loss=full(0, members),
-        variance=full(_FIRST_VARIANCE),
+        variance=full(FIRST_VARIANCE),
         width=full(running.NORMAL_WIDTH),
         seen=full(0, size - 1),
         mean=full(0, size - 1),
@@ -78,7 +88,7 @@ def start(bank: Bank, filters: int, delay: int) -> State:
         squares=full(0, 2),
         waiting_X=full(0, delay, size),
         waiting_members=full(np.nan, delay, members),
-        waiting=full(np.nan, delay, 3),
+        waiting=full(np.nan, delay, 4),
     )
 
 
@@ -86,7 +96,12 @@ def step(bank: Bank, state: State, day: Day) -> Issue:
     """Move the state on by one day."""
     _learn_coefficients(bank, state, day.outcome)
     _learn_errors(state, day.outcome)
-    return _apply(bank, state, day.forecast, _predictors(bank, state, day))
+    return _apply(bank, state, day, _predictors(bank, state, day) * state.used)
+
+
+def target(bank: Bank, raw: Floats, outcome: Floats) -> Floats:
+    """y, which the regression predicts."""
+    return outcome - _offset(bank, raw)
 
 
 def weights(loss: Floats) -> Floats:
@@ -97,14 +112,22 @@ def weights(loss: Floats) -> Floats:
 
 def _learn_coefficients(bank: Bank, state: State, outcome: Floats) -> None:
     """One Kalman step with F = I, H = X, Q = U and R = D. Coefficients drift only with runs."""
-    raw = state.waiting[:, 0, 0]
-    H, R = state.waiting_X[:, 0, None, None, :], np.full((1, 1), bank.D)
-    drift = bank.U * ~np.isnan(raw)[:, None, None, None]
-    prior = kalman.predict(kalman.Estimate(state.x, state.P), drift)
+    raw, now = state.waiting[:, 0, 0], _in_season(state.waiting[:, 0, 3])
+    D = np.where(np.isnan(state.D), state.variance[:, None], state.D)[..., None]
+    H, R = state.waiting_X[:, 0, None, None, :], D[..., None]
+    drift = (state.U * ~np.isnan(raw)[:, None, None])[..., None] * np.eye(H.shape[-1])
+    prior = kalman.predict(kalman.Estimate(state.x[now], state.P[now]), drift)
     expected, S = kalman.expect(prior, H, R)
-    limit = bank.clip * np.sqrt(S[..., 0] / bank.D * state.variance[:, None, None])
-    z = (outcome - _offset(bank, raw))[:, None, None].clip(expected - limit, expected + limit)
-    state.x, state.P = kalman.update(prior, z, H, R)
+    limit = bank.clip * np.sqrt(S[..., 0] / D * state.variance[:, None, None])
+    y = target(bank, raw, outcome)
+    state.x[now], state.P[now] = kalman.update(
+        prior, y[:, None, None].clip(expected - limit, expected + limit), H, R
+    )
+    # A season that has not yet come starts from what the others have learnt.
+    state.taught[now] = np.maximum(state.taught[now], ~np.isnan(y))
+    follows = (state.taught == 0) & ~np.isnan(y)[:, None]
+    if follows.any():
+        state.x = np.where(follows[..., None, None], state.x[now][:, None], state.x)
 
 
 def _learn_errors(state: State, outcome: Floats) -> None:
@@ -137,20 +160,23 @@ def _predictors(bank: Bank, state: State, day: Day) -> Floats:
     return np.column_stack([np.ones(len(values)), predictors.standardise(scales, values)])
 
 
-def _apply(bank: Bank, state: State, raw: Floats, X: Floats) -> Issue:
+def _apply(bank: Bank, state: State, day: Day, X: Floats) -> Issue:
     """corrected = offset + Σ w C·X, with a band of ± width × σ. The run then joins the queue."""
-    learnt = state.verified > 0
-    members = _offset(bank, raw)[:, None] + np.matvec(state.x, X)
+    learnt, raw, x = state.verified > 0, day.forecast, state.x[_in_season(day.season)]
+    members = _offset(bank, raw)[:, None] + np.matvec(x, X)
     weight = weights(state.loss)
     issued = np.where(learnt, np.vecdot(weight, members), raw)
     half_band = state.width * np.sqrt(state.variance)
 
     state.waiting_X = _shift(state.waiting_X, X)
     state.waiting_members = _shift(state.waiting_members, members)
-    state.waiting = _shift(state.waiting, np.column_stack([raw, issued, half_band]))
+    state.waiting = _shift(state.waiting, np.column_stack([raw, issued, half_band, day.season]))
     corrected = np.where(learnt, issued, np.nan)
-    coefficients = np.vecmat(weight, state.x)
-    return Issue(corrected, corrected - half_band, corrected + half_band, coefficients)
+    return Issue(corrected, corrected - half_band, corrected + half_band, np.vecmat(weight, x), X)
+
+
+def _in_season(season: Floats) -> tuple[np.ndarray, np.ndarray]:
+    return np.arange(len(season)), np.nan_to_num(season).astype(int)
 
 
 def _offset(bank: Bank, raw: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forecasting.science.kalman import Floats
+from forecasting.science.seasons import WHOLE_YEAR, Seasons
 from forecasting.science.temperature import Day
 from stations.periods import DAY
 
@@ -45,7 +46,12 @@ def steps(runs: Times, lead: int, resumed: int | None) -> Times:
 
 
 def days(
-    times: Times, lead: int, forecasts: Record, others: Sequence[Record], observed: Record
+    times: Times,
+    lead: int,
+    forecasts: Record,
+    others: Sequence[Record],
+    observed: Record,
+    seasons: Seasons = WHOLE_YEAR,
 ) -> Day:
     """What was known at each of the times, along the first axis. Nothing later is looked at."""
     raw = forecasts.at(times)
@@ -55,4 +61,5 @@ def days(
         # At lead zero the observation of that very moment is the answer, not a predictor.
         latest=observed.latest(times - (lead == 0), within=DAY),
         outcome=observed.at(times - delay(lead) * DAY + lead),
+        season=seasons.at(times + lead - 1).astype(float),
     )

@@ -1,0 +1,55 @@
+"""Forecasts beside what was then observed."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from forecasting import storing
+from forecasting.models import Correction, Filter
+from forecasting.observing import REACH, observing, sensors_of, usable_records
+from forecasting.science.timeline import delay
+from stations import bulk, values
+from stations.periods import DAY
+
+_FILTERS_AT_ONCE = 64
+_CORRECTED = {"series_id": "int4", "issued": "timestamptz"} | dict.fromkeys(
+    ("raw", "corrected", "low", "high"), "float8"
+)
+
+
+def paired(
+    filters: Sequence[Filter], first: int = values.EARLIEST, last: int = values.LATEST
+) -> Iterator[tuple[Filter, pd.DataFrame]]:
+    """Each filter's forecasts that are valid from first to last, in order. Times are seconds.
+
+    The columns are issued, valid, raw, corrected, low, high, live, observed and persistence.
+    `corrected` is the model's value where none was made. `observed` is NaN unless it is usable.
+    `persistence` is the last observation for that time of day that was known at the run.
+    Fetch the filters with `series__station` selected and its `sites` prefetched.
+    """
+    for start in range(0, len(filters), _FILTERS_AT_ONCE):
+        yield from _paired(filters[start : start + _FILTERS_AT_ONCE], first, last)
+
+
+def _paired(
+    filters: Sequence[Filter], first: int, last: int
+) -> Iterator[tuple[Filter, pd.DataFrame]]:
+    ids, leads = [f.pk for f in filters], np.array([f.series.lead for f in filters])
+    issued = first - leads, last - leads
+    table, types = Correction._meta.db_table, _CORRECTED | {"live": "bool"}
+    corrections = bulk.read_stretches(table, "issued", types, ids, *issued)
+    rows = storing.read(ids, *issued).dropna(subset="value").merge(corrections, how="left")
+    rows["raw"] = rows["raw"].fillna(rows["value"])
+    rows = rows.assign(corrected=rows["corrected"].fillna(rows["raw"]), live=rows["live"].eq(True))
+
+    sensors = sensors_of({filter.series.station_id for filter in filters})
+    sources = [observing(f.series, sensors[f.series.station_id], f.observed_id) for f in filters]
+    wanted = sorted({pk for each in sources for pk in each.series_ids})
+    records = usable_records(wanted, first - int(leads.max()) - REACH, last + DAY)
+    for filter, source in zip(filters, sources, strict=True):
+        own, lead = rows[rows["series_id"] == filter.pk], filter.series.lead
+        valid, record = own["issued"].to_numpy() + lead, source.record(filter.series, records)
+        own = own[["issued", "raw", "corrected", "low", "high", "live"]].reset_index(drop=True)
+        before = record.at(valid - delay(lead) * DAY)
+        yield filter, own.assign(valid=valid, observed=record.at(valid), persistence=before)
