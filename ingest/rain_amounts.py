@@ -48,6 +48,22 @@ def follow_review(review: Review, **_: Any) -> None:
     derive_amounts([stretch], {review.series_id: review.series})
 
 
+def ask_about_unfounded(counter: Series, first: int, last: int, delivery_id: int) -> int:
+    """Queue the reviewed amounts whose running total has left the record. Counts them."""
+    here = Observation.objects.filter(
+        series__station=counter.station_id,
+        series__sensor=counter.sensor,
+        time__range=(bulk.to_datetime(first), bulk.to_datetime(last)),
+    )
+    unfounded = here.filter(revision=DERIVED, reviewed=True, delivery=delivery_id).exclude(
+        time__in=here.filter(series__variable=COUNTER).values("time")
+    )
+    places = list(unfounded.values_list("series", "time"))
+    for pk, time in places:
+        findings.queue_withdrawn(pk, time, None, delivery_id, float("nan"))
+    return len(places)
+
+
 def _amounts(counter: Series, first: int, last: int) -> pd.DataFrame:
     readings = values.read([counter.pk], first - _ON, last + _BACK)
     totals = values.current(readings).where(readings["flag"] != Flag.WRONG)

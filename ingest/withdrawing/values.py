@@ -91,7 +91,11 @@ def return_to_queue(kept: list[Kept]) -> int:
         alone = _hand_over(reported, reviewed, anew)[key].merge(best, how="left")
         for here, rival in zip(_places(alone), alone["value"], strict=True):
             findings.queue_withdrawn(delivery_id=reported.delivery.pk, rival=rival, **here)
-        queued += len(alone)
+        queued += len(alone) + sum(
+            rain_amounts.ask_about_unfounded(reported.series[pk], first, last, reported.delivery.pk)
+            for pk, first, last in reported.spans.itertuples()
+            if reported.series[pk].variable_id == rain_amounts.COUNTER
+        )
     return queued
 
 

@@ -76,3 +76,11 @@ def test_a_decision_on_an_amount_stands_and_a_new_figure_is_queued_once(admin_us
     review(admin_user, "accept", 2, variable="precipitation")
     send(totals(3, 4))
     assert not Finding.objects.filter(IS_OPEN).exists()
+
+
+def test_a_reviewed_amount_returns_to_the_queue_when_its_totals_are_withdrawn(admin_user):
+    delivery = sent(totals(0, 4))
+    review(admin_user, "accept", 2, variable="precipitation")
+    assert take_back(delivery) == {"removed": 4, "reviewed": 1}
+    assert rain()["value"].tolist() == [2]
+    assert "withdrawn" in Finding.objects.get(IS_OPEN).message
