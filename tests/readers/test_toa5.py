@@ -88,3 +88,15 @@ def test_a_daily_table():
     values = told(read((DATA / "files/toa5/Station_Daily.dat").read_bytes()))
     assert ("2014-04-13 00:00", "precipitation", "24h", 0.508) in values
     assert ("2014-04-11 00:00", "stage_min", "24h", round(0.559 * 0.3048, 6)) in values
+
+
+def test_a_wind_vectors_direction_is_not_taken_for_a_second_speed():
+    table = (
+        "TOA5,A,CR1000,1,OS,CPU:a.CR1,1,Hourly\nTIMESTAMP,RECORD,WS_ms_WVc(1),WS_ms_WVc(2)\n"
+        "TS,RN,m/s,m/s\n,,WVc,WVc\n2024-03-01 01:00:00,0,3,20\n"
+    )
+    reading = read(table)
+    assert [each[1:] for each in told(reading)] == [("wind_speed", "1h", 3)]
+    assert "wind vector" in reading.problems[0].reason
+    mapping = '[columns]\n"WS_ms_WVc(2)" = { variable = "wind_direction", unit = "degrees" }'
+    assert told(read(table, mapping=mapping))[1][1:] == ("wind_direction", "1h", 20)

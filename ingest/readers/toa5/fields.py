@@ -61,6 +61,9 @@ def _measure(layout: Layout, title: str, unit: str, processing: str) -> Measure 
     found = usual_measure(stem, unit, layout.table)
     if isinstance(found, str):
         return found if is_like_one else ""
+    if numbered and processing == "wvc" and (number != "1" or found.variable != "wind_speed"):
+        # One instruction's speed, direction and deviation, in an order that the file does not give.
+        return f'"{title}" is one output of a wind vector. Say which in a mapping (--mapping).'
     found = replace(found, sensor="" if number == "1" else number, is_inferred=True)
     spanning = layout.table.source.spanning
     if processing == "min" and found.variable == "battery_voltage":
