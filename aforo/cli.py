@@ -26,6 +26,8 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   qc               check stored observations again
   monitor          find silent stations, gaps, drifts and jumps; write a station's report
   correct          bring the forecast filters up to date
+  outlook          write the coming days' corrected maxima and minima
+  verify           score the model, its correction and persistence
   audit            list what is wrong with the stations' metadata
   export WHAT      write stations, observations, aggregates, findings... as CSV
   serve            run the admin, the API, the worker and the schedule

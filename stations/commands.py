@@ -81,11 +81,13 @@ class Selection:
         return Series.objects.filter(**self.conditions("station", "variable", series="pk"))
 
 
-def add_selection_arguments(parser: CommandParser) -> None:
+def add_selection_arguments(parser: CommandParser, times: bool = True) -> None:
     for name, which in (("station", "station, also as in wmo:80222"), ("variable", "variable")):
         parser.add_argument(
             f"--{name}", action="append", metavar="CODE", help=f"only this {which}; repeatable"
         )
+    if not times:
+        return
     parser.add_argument("--from", metavar="TIME", help="a date or time; UTC unless it says")
     parser.add_argument("--to", metavar="TIME", help="the same; a date includes its whole day")
 
@@ -99,8 +101,8 @@ def selection_from(options: dict[str, Any]) -> Selection:
     if options["variable"]:
         known = list(Variable.objects.values_list("code", flat=True))
         _require_known("variable", options["variable"], known, f"use one of {', '.join(known)}")
-    first = _seconds(options["from"], "--from") if options["from"] else values.EARLIEST
-    last = _seconds(options["to"], "--to") if options["to"] else values.LATEST
+    first = seconds_of(options["from"], "--from") if options["from"] else values.EARLIEST
+    last = seconds_of(options["to"], "--to") if options["to"] else values.LATEST
     if first > last:
         raise CommandError("--from is after --to. Swap them.")
     return Selection(
@@ -132,7 +134,7 @@ def _require_known(kind: str, names: list[str], known: Iterable[str], remedy: st
         raise CommandError(f"There is no {kind} {', '.join(unknown)}: {remedy}.")
 
 
-def _seconds(text: str, option: str) -> int:
+def seconds_of(text: str, option: str) -> int:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:

@@ -1,0 +1,110 @@
+"""The best forecast of each of the coming days, with a fallback where a run is missing."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from forecasting import storing
+from forecasting.models import Correction, ForecastSeries
+from stations import bulk
+from stations.commands import Selection
+from stations.periods import DAILY, DAY, HOUR, dates_of
+
+COLUMNS = (
+    *("station", "name", "model", "variable", "date", "valid", "value", "low", "high", "raw"),
+    *("issued", "method", "source"),
+)
+EXTREMES = ["air_temperature_max", "air_temperature_min"]
+LATEST, EARLIER, MEAN = "latest run", "earlier run", "mean of the last ten"
+OVERDUE = 8 * HOUR  # A run that has not come by then is missing.
+USUAL_DAYS, MOST_DAYS = 5, 16
+_MEAN_OF, _MEAN_WITHIN = 10, 60 * DAY
+_GROUP = ["station", "model", "variable"]
+_CORRECTED = {"series_id": "int4", "issued": "timestamptz"} | dict.fromkeys(
+    ("corrected", "low", "high"), "float8"
+)
+
+
+def outlook(selection: Selection, at: int, days: int = USUAL_DAYS, model: str = "") -> pd.DataFrame:
+    """Daily values from each station's today on, as they stood at a time. Times are seconds.
+
+    With no variables selected, the maxima and minima.
+    """
+    series = _daily_series(replace(selection, variables=selection.variables or EXTREMES), model)
+    due = _due(series, at, days)
+    if due.empty:
+        return pd.DataFrame(columns=COLUMNS)
+    spans = due.groupby("series_id")["issued"].agg(["min", "max"])
+    found = due.merge(_forecasts(spans.index, spans["min"], spans["max"]))
+    best = found.sort_values("issued").drop_duplicates([*_GROUP, "date"], keep="last")
+
+    overdue = due[due["issued"] <= at - OVERDUE].sort_values("issued")
+    expected = overdue.drop_duplicates([*_GROUP, "date"], keep="last")
+    wanted = expected[[*_GROUP, "date", "issued"]].rename(columns={"issued": "wanted"})
+    best = best.merge(wanted, how="left")
+    best["method"] = best["corrected_by"].where(best["corrected"].notna(), "raw")
+    best["source"] = np.where(best["issued"] < best["wanted"], EARLIER, LATEST)
+    lacking = expected.merge(best[[*_GROUP, "date", "source"]], how="left")
+    lacking = lacking[lacking["source"].isna()].drop(columns="issued")
+    means = lacking.merge(_recent_means(series.merge(lacking[_GROUP].drop_duplicates()), at))
+    table = pd.concat([best, means.assign(source=MEAN)] if len(means) else [best])
+    table = table.sort_values(["station", "model", "date", "variable"], ignore_index=True)
+    return table.reindex(columns=COLUMNS).astype({"issued": "Int64"})
+
+
+def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
+    times = {name: pd.to_datetime(table[name], unit="s") for name in ("valid", "issued")}
+    return table.assign(**{k: v.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for k, v in times.items()})
+
+
+def _daily_series(selection: Selection, model: str) -> pd.DataFrame:
+    chosen = ForecastSeries.objects.filter(
+        period=DAILY, **selection.conditions("station", "variable")
+    )
+    fields = {
+        "series_id": "pk",
+        "station": "station__code",
+        "name": "station__name",
+        "variable": "variable_id",
+        "zone": "station__timezone",
+        "day_end": "station__network__day_end",
+        "rain_day_end": "station__network__rain_day_end",
+        "corrected_by": "filter__learnt_method",
+    } | {name: name for name in ("model", "run", "lead")}
+    chosen = chosen.filter(model__iexact=model) if model else chosen
+    table = pd.DataFrame(list(chosen.values_list(*fields.values())), columns=list(fields))
+    day_end = table["rain_day_end"].where(table["variable"] == "precipitation", table["day_end"])
+    return table.assign(day_end=day_end.fillna(pd.Timestamp(0).time()))
+
+
+def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:
+    """Each run up to that time that would forecast one of the days, had it come."""
+    tables = []
+    for _, alike in series.groupby(["zone", "day_end"]):
+        day = DAILY, alike["zone"].iloc[0], alike["day_end"].iloc[0]
+        rows = alike.merge(pd.DataFrame({"ahead": np.arange(-1, days + 1) * DAY}), how="cross")
+        valid = at + (rows["run"] + rows["lead"] - at) % DAY + rows["ahead"]
+        dates, today = dates_of(valid.to_numpy(), *day), dates_of(np.array([at + 1]), *day)
+        rows = rows.assign(valid=valid, issued=valid - rows["lead"], date=dates.astype(str))
+        tables.append(rows[(rows["issued"] <= at) & (today <= dates) & (dates < today + days)])
+    return pd.concat(tables) if tables else pd.DataFrame()
+
+
+def _forecasts(
+    ids: pd.Index | pd.Series, first: pd.Series | int, last: pd.Series | int
+) -> pd.DataFrame:
+    corrections = bulk.read_stretches(
+        Correction._meta.db_table, "issued", _CORRECTED, ids, first, last
+    )
+    rows = storing.read(ids, first, last).dropna(subset="value").merge(corrections, how="left")
+    return rows.assign(raw=rows["value"], value=rows["corrected"].fillna(rows["value"]))
+
+
+def _recent_means(series: pd.DataFrame, at: int) -> pd.DataFrame:
+    """Of the last ten days that the model forecast, each from its latest run."""
+    rows = _forecasts(series["series_id"], at - _MEAN_WITHIN, at).merge(series)
+    rows["day"] = (rows["issued"] + rows["lead"]) // DAY
+    days = rows.sort_values(["day", "issued"]).drop_duplicates([*_GROUP, "day"], keep="last")
+    means = days.groupby(_GROUP).tail(_MEAN_OF).groupby(_GROUP)[["value", "raw"]].mean()
+    return means.round(2).reset_index()

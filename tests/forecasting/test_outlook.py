@@ -1,0 +1,81 @@
+"""The coming days, and verification."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from django.core.management import CommandError
+
+from forecasting.correction import correct_all
+from tests.forecasting.records import exported, load, weather
+from tests.forecasting.test_correction import another
+from tests.using import add_stations, command, send, stamp
+
+
+def table(*arguments):
+    return pd.read_csv(io.StringIO(command(*arguments)[0]))
+
+
+def runs(days):
+    """Of 00 UTC, for three Colombian days. The value tells the run's day and the lead."""
+    rows = (
+        f"A,gfs,{stamp(24 * day)},{stamp(24 * (day + lead) + 5)},air_temperature_max,24h,"
+        f"{day + lead / 10}\n"
+        for day in days
+        for lead in (1, 2, 3)
+    )
+    send("station,model,issued,valid,variable,period,value\n" + "".join(rows))
+
+
+@pytest.mark.django_db
+def test_a_missing_run_falls_back_to_an_earlier_one_and_then_to_the_mean_of_ten():
+    add_stations("A")
+    runs([*range(15), 16])
+
+    def at(day, hour):
+        found = table("outlook", "--at", stamp(24 * day + hour))
+        return list(zip(found["date"].str[-2:], found["value"], found["source"], strict=True))
+
+    assert at(14, 12) == [
+        (d, v, "latest run") for d, v in (("15", 14.1), ("16", 14.2), ("17", 14.3))
+    ]
+    assert at(15, 6) == [("16", 14.2, "latest run"), ("17", 14.3, "latest run")]
+    mean = round(np.mean([*np.arange(7, 15) + 0.1, 14.2, 14.3]), 2)
+    assert at(15, 12) == [
+        ("16", 14.2, "earlier run"),
+        ("17", 14.3, "earlier run"),
+        ("18", mean, "mean of the last ten"),
+    ]
+    assert at(100, 12) == []
+
+
+def test_verification_agrees_with_a_plain_computation(station):
+    for each in (station, another("CAL")):
+        load(each, 70)
+    correct_all()
+    truth, rows = weather(70)[0], exported(station)[:69]
+    observed = truth[1:70]
+    found = table("verify", "--by", "station").query("station == 'BOG'").set_index("forecast")
+    for name, forecast in {
+        "raw": rows["value"],
+        "corrected": rows["corrected"],
+        "persistence": truth[:69],
+    }.items():
+        error = np.asarray(forecast) - observed
+        expected = [69, error.mean(), abs(error).mean(), np.sqrt((error**2).mean())]
+        expected.append(np.corrcoef(forecast, observed)[0, 1])
+        np.testing.assert_allclose(found.loc[name, "n":"r"].astype(float), expected, atol=6e-4)
+    inside = ((rows["low"] <= observed) & (observed <= rows["high"]))[rows["low"].notna()]
+    assert found["coverage"].dropna().to_dict() == {"corrected": round(inside.mean(), 3)}
+
+    months = table("verify", "--by", "lead,month", "--from", "2020-02-02").query(
+        "forecast == 'raw'"
+    )
+    assert months[["lead", "month", "n"]].values.tolist() == [
+        [24, "2020-02", 58],
+        [24, "2020-03", 18],
+    ]
+    assert table("verify", "--live").empty
+    with pytest.raises(CommandError, match="not week"):
+        command("verify", "--by", "week")
