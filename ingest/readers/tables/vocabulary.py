@@ -34,10 +34,11 @@ _NAMES = {
     "altimeter_setting": "qnh altimeter",
     "vapour_pressure": "vaporpressure presionvapor vp",
     "wind_speed": "velviento velocidadviento vientovelocidad vientovel vviento ws wspd wspeed "
-    "windspd velvento velocidadevento ventovelocidade viento wind vento",
+    "windspd rapidezviento velvento velocidadevento ventovelocidade viento wind vento",
     "wind_direction": "dirviento vientodireccion vientodir dviento wd wdir winddir dirvento "
     "direcaovento ventodirecao viento wind vento",
-    "wind_gust": "racha rafaga rachaviento gust gustspeed rajada rajadavento",
+    "wind_gust": "racha rafaga rachaviento rapidezrafaga velrafaga gust gustspeed "
+    "rajada rajadavento",
     "precipitation": "lluvia precip prec prcp ppt pp pcp rain rainfall chuva precipitacao "
     "precipitacionpluvial pluviometro rr p",
     "precipitation_counter": "contadorlluvia raincounter rainfallcounter cumulativerain "
