@@ -105,10 +105,11 @@ def _take(file: Path, options: Options, sender: str, key: StationKey | None) -> 
 def _terms(root: Path, folder: Path) -> tuple[Options, StationKey | None]:
     """From the root's settings alone, which a station confined to its own folder cannot edit."""
     given, inside = dict[str, Any](), PurePosixPath(folder.relative_to(root))
-    sections = _settings(root / SETTINGS)
+    sections = list(_sections(_settings(root / SETTINGS)))
     for each in (*reversed(inside.parents), inside):
-        section = sections.get(str(each), {}) if each.name else sections
-        given |= {k: v for k, v in dict(section).items() if not isinstance(v, dict)}
+        for name, section in sections:
+            if name == _words("/".join(each.parts)):
+                given |= section
     for name, value in given.items():
         if name not in ("key", *OPTION_NAMES) or not isinstance(value, str):
             known = ", ".join(("key", *OPTION_NAMES))
@@ -118,6 +119,20 @@ def _terms(root: Path, folder: Path) -> tuple[Options, StationKey | None]:
     if prefix and key is None:
         raise RefusedError(f"{SETTINGS} names the key {prefix}, which is unknown or revoked.")
     return options_from(**given), key
+
+
+def _sections(
+    table: dict[str, Any], name: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
+    """TOML splits [est.01] at its point, so a point and a slash count alike."""
+    yield name, {key: value for key, value in table.items() if not isinstance(value, dict)}
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _sections(value, (*name, *_words(key)))
+
+
+def _words(path: str) -> tuple[str, ...]:
+    return tuple(re.findall("[^./]+", path))
 
 
 def _settings(file: Path) -> dict[str, Any]:

@@ -90,3 +90,10 @@ def test_files_wait_while_the_settings_are_wrong(tmp_path, text, cause):
     collection = collect(tmp_path)
     assert cause in collection.complaints[0]
     assert (collection.deliveries, (tmp_path / "one.csv").exists()) == ([], True)
+
+
+@pytest.mark.parametrize("folder", ["est.01", "est/01"])
+def test_a_section_with_a_point_in_its_name_is_not_ignored(tmp_path, folder):
+    put(tmp_path / "aforo.toml", 'timezone = "UTC"\n[est.01]\ntimezone = "America/Bogota"\n')
+    put(tmp_path / folder / "one.csv", hourly([1]))
+    assert collect(tmp_path).deliveries[0].options == {"timezone": "America/Bogota"}
