@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.utils.cache import patch_cache_control
 from rest_framework import exceptions, serializers
+from rest_framework.metadata import SimpleMetadata
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -25,6 +26,8 @@ REFUSALS: dict[Any, Any] = {"4XX": RefusalSerializer}
 
 class Route(APIView):
     permission = ""  # What a user needs. A key needs none: it is held to its stations instead.
+    metadata_class = SimpleMetadata
+    is_for_keys = True  # Not where what it gives is made from other stations' data too.
 
     @property
     def key(self) -> StationKey | None:
@@ -43,6 +46,8 @@ class Route(APIView):
             raise exceptions.NotAuthenticated(
                 "Sign in with a station's key (Authorization: Bearer) or a user's password."
             )
+        if self.key and not self.is_for_keys:
+            raise exceptions.PermissionDenied("This is for users, and not for a station's key.")
         self.require(self.permission)
 
     def require(self, permission: str) -> None:

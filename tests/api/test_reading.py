@@ -159,3 +159,11 @@ def test_a_page_can_be_sent_back(station, route, size):
     result = deliver(station, station.get(f"{API}{route}/").content)
     changed = int(route == "observations")  # The corrected value differs from that reported.
     assert (result["problems"], result["counts"]["repeated"]) == ([], size - changed)
+
+
+def test_options_names_the_methods_and_a_get_may_lack_its_slash(station):
+    response = station.options(f"{API}deliveries/")
+    assert (response.status_code, "POST" in response["Allow"]) == (200, True)
+    sent = post(station, hourly([1], MINE))
+    followed = station.get(sent["Location"].rstrip("/"), follow=True)
+    assert followed.json()["id"] == sent.json()["id"]
