@@ -60,6 +60,6 @@ def undoing_page(
         "opts": Delivery._meta,
         "original": delivery,
         "form": form,
-        "result": fates_in_words(delivery.counts),
+        "result": delivery.error.rstrip(".") or fates_in_words(delivery.counts),
     }
     return TemplateResponse(request, "ingest/undo.html", admin.site.each_context(request) | context)

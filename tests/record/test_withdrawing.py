@@ -300,3 +300,9 @@ def test_reading_again_queues_only_the_reviewed_values_that_it_changes(admin_use
         0.9144,
     )
     assert sorted(numbers()) == [3, 10]
+
+
+def test_the_page_for_reading_again_says_why_the_file_was_refused(admin_client):
+    refused = sent("time,air_temperature\n2024-03-01T00:00Z,10\n")
+    page = admin_client.get(f"/admin/stations/delivery/{refused.pk}/reread/")
+    assert "lacks a column named" in page.text
