@@ -1,13 +1,14 @@
 """The best forecast of each of the coming days, with a fallback where a run is missing."""
 
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from forecasting import storing
-from forecasting.models import Correction, ForecastSeries
-from stations import bulk
+from forecasting.models import ForecastSeries
+from forecasting.reading import with_corrections
 from stations.commands import Selection
 from stations.periods import DAILY, DAY, HOUR, dates_of
 
@@ -21,9 +22,6 @@ OVERDUE = 8 * HOUR  # A run that has not come by then is missing.
 USUAL_DAYS, MOST_DAYS = 5, 16
 _MEAN_OF, _MEAN_WITHIN = 10, 60 * DAY
 _GROUP = ["station", "model", "variable"]
-_CORRECTED = {"series_id": "int4", "issued": "timestamptz"} | dict.fromkeys(
-    ("corrected", "low", "high"), "float8"
-)
 
 
 def outlook(selection: Selection, at: int, days: int = USUAL_DAYS, model: str = "") -> pd.DataFrame:
@@ -43,7 +41,7 @@ def outlook(selection: Selection, at: int, days: int = USUAL_DAYS, model: str = 
     expected = overdue.drop_duplicates([*_GROUP, "date"], keep="last")
     wanted = expected[[*_GROUP, "date", "issued"]].rename(columns={"issued": "wanted"})
     best = best.merge(wanted, how="left")
-    best["method"] = best["corrected_by"].where(best["corrected"].notna(), "raw")
+    best["method"] = best["corrected_by"].where(best["is_corrected"], "raw")
     best["source"] = np.where(best["issued"] < best["wanted"], EARLIER, LATEST)
     lacking = expected.merge(best[[*_GROUP, "date", "source"]], how="left")
     lacking = lacking[lacking["source"].isna()].drop(columns="issued")
@@ -75,7 +73,7 @@ def _daily_series(selection: Selection, model: str) -> pd.DataFrame:
     chosen = chosen.filter(model__iexact=model) if model else chosen
     table = pd.DataFrame(list(chosen.values_list(*fields.values())), columns=list(fields))
     day_end = table["rain_day_end"].where(table["variable"] == "precipitation", table["day_end"])
-    return table.assign(day_end=day_end.fillna(pd.Timestamp(0).time()))
+    return table.assign(day_end=[time(0) if pd.isna(each) else each for each in day_end])
 
 
 def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:
@@ -91,14 +89,9 @@ def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:
     return pd.concat(tables) if tables else pd.DataFrame()
 
 
-def _forecasts(
-    ids: pd.Index | pd.Series, first: pd.Series | int, last: pd.Series | int
-) -> pd.DataFrame:
-    corrections = bulk.read_stretches(
-        Correction._meta.db_table, "issued", _CORRECTED, ids, first, last
-    )
-    rows = storing.read(ids, first, last).dropna(subset="value").merge(corrections, how="left")
-    return rows.assign(raw=rows["value"], value=rows["corrected"].fillna(rows["value"]))
+def _forecasts(series_ids: ArrayLike, first: ArrayLike, last: ArrayLike) -> pd.DataFrame:
+    rows = with_corrections(series_ids, first, last).dropna(subset="value")
+    return rows.assign(value=rows["corrected"])
 
 
 def _recent_means(series: pd.DataFrame, at: int) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """How the model, its correction and persistence did."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ def verification(
     for filter, rows in paired(chosen, selection.first, selection.last):
         rows = rows[rows["observed"].notna() & (rows["live"] | (not live))]
         series = filter.series
-        labels = {
+        labels: dict[str, Any] = {
             "station": series.station.code,
             "model": series.model,
             "variable": series.variable_id,

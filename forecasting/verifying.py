@@ -5,17 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from forecasting import storing
-from forecasting.models import Correction, Filter
+from forecasting.models import Filter
 from forecasting.observing import REACH, observing, sensors_of, usable_records
+from forecasting.reading import with_corrections
 from forecasting.science.timeline import delay
-from stations import bulk, values
+from stations import values
 from stations.periods import DAY
 
 _FILTERS_AT_ONCE = 64
-_CORRECTED = {"series_id": "int4", "issued": "timestamptz"} | dict.fromkeys(
-    ("raw", "corrected", "low", "high"), "float8"
-)
 
 
 def paired(
@@ -36,13 +33,7 @@ def _paired(
     filters: Sequence[Filter], first: int, last: int
 ) -> Iterator[tuple[Filter, pd.DataFrame]]:
     ids, leads = [f.pk for f in filters], np.array([f.series.lead for f in filters])
-    issued = first - leads, last - leads
-    table, types = Correction._meta.db_table, _CORRECTED | {"live": "bool"}
-    corrections = bulk.read_stretches(table, "issued", types, ids, *issued)
-    rows = storing.read(ids, *issued).dropna(subset="value").merge(corrections, how="left")
-    rows["raw"] = rows["raw"].fillna(rows["value"])
-    rows = rows.assign(corrected=rows["corrected"].fillna(rows["raw"]), live=rows["live"].eq(True))
-
+    rows = with_corrections(ids, first - leads, last - leads).dropna(subset="value")
     sensors = sensors_of({filter.series.station_id for filter in filters})
     sources = [observing(f.series, sensors[f.series.station_id], f.observed_id) for f in filters]
     wanted = sorted({pk for each in sources for pk in each.series_ids})

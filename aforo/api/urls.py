@@ -9,6 +9,8 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerView
 
+from aforo.api import filters
+from aforo.api.forecasts import Forecasts, Outlook, Verification
 from aforo.api.judgements import Findings, Reviews
 from aforo.api.network import SeriesTable, Stations, Variables
 from aforo.api.values import Aggregates, Observations, Soundings
@@ -16,7 +18,7 @@ from ingest.api.deliveries import Deliveries, OneDelivery, Problems
 
 _TABLES = (
     *(Stations, SeriesTable, Variables, Observations, Aggregates, Soundings),
-    *(Findings, Reviews, Deliveries),
+    *(Findings, Reviews, Deliveries, Forecasts, Outlook, Verification, filters.Filters),
 )
 
 
@@ -34,6 +36,11 @@ urlpatterns = [
     path("findings/<int:id>/", Findings.as_record(), name="finding-detail"),
     path("deliveries/<int:id>/", OneDelivery.as_view(), name="delivery-detail"),
     path("deliveries/<int:id>/problems/", Problems.as_list(), name="problems-list"),
+    path("filters/<int:id>/", filters.OneFilter.as_view(), name="filter-detail"),
+    path("filters/<int:id>/history/", filters.History.as_list(), name="filter-history"),
+    path("filters/<int:id>/predictors/", filters.Candidates.as_list(), name="filter-predictors"),
+    path("filters/<int:id>/reset/", filters.Reset.as_view(), name="filter-reset"),
+    path("filters/<int:id>/retune/", filters.Retune.as_view(), name="filter-retune"),
     # These hold no data, so they need no sign-in.
     path("schema/", cache_page(3600)(SpectacularJSONAPIView.as_view()), name="api-schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api-schema"), name="api-docs"),

@@ -59,7 +59,7 @@ def number(name: str, meaning: str, least: int, most: int, **more: Any) -> Param
     return Parameter(name, meaning, parse, f"a number from {least} to {most}", kind=int, **more)
 
 
-def _moment(name: str, meaning: str) -> Parameter:
+def moment(name: str, meaning: str) -> Parameter:
     return Parameter(name, meaning, lambda text: _LOST_PLUS.sub("+", text), "a date or a time")
 
 
@@ -83,8 +83,8 @@ FLAG = number(
 )
 OF_SERIES = (STATION, VARIABLE, PERIOD, SERIES)
 OF_TIME = (
-    _moment("from", "A date or a time, included. UTC unless it says."),
-    _moment("to", "The same. A date includes its whole day."),
+    moment("from", "A date or a time, included. UTC unless it says."),
+    moment("to", "The same. A date includes its whole day."),
 )
 OF_VALUES = (*OF_SERIES, *OF_TIME, FLAG)
 ONLY_JSON = Parameter("format", "One record comes only as JSON.", choices=("json",))

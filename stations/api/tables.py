@@ -121,6 +121,22 @@ class Table(Route):
         return Record.as_view()
 
 
+class Computed(Table):
+    """One that is worked out whole for each request. A subclass gives `table`."""
+
+    def table(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def page(self, after: Any, size: int) -> Page:
+        table, start = self.table(), after or 0
+        return records(table[start : start + size]), start + size if len(
+            table
+        ) > start + size else None
+
+    def csv(self) -> Iterator[str]:
+        yield csv_text(self.table(), header=True)
+
+
 def one(readable: QuerySet[Any], **where: Any) -> Any:
     if any("\0" in str(value) for value in where.values()):
         raise exceptions.ParseError("The address contains a null character.")

@@ -23,7 +23,8 @@ from tests.api.clients import (
 from tests.using import STATION_HEADER, hourly, stamp
 
 PUBLIC = {"api-schema", "api-docs", "api-root", "api-unknown"}
-ROUTES = [str(route.pattern) for route in urlpatterns if route.name not in PUBLIC]
+PRIVATE = {str(each.pattern): each.callback.cls for each in urlpatterns if each.name not in PUBLIC}
+ROUTES = [route for route, view in PRIVATE.items() if view.is_for_keys]
 LISTS = [route for route in ROUTES if "<" not in route]
 OF_STATIONS = [route for route in LISTS if route not in ("variables/", "deliveries/")]
 SECRETS = re.compile(rf"{THEIRS}|\.37\b|the-reviewer|log book")
@@ -85,6 +86,18 @@ def test_neither_filters_nor_a_users_cursor_reach_another_station(station, admin
         for who in (station, admin_client)
     ]
     assert seen[0] == seen[1] - {THEIRS}
+
+
+def test_the_other_routes_are_closed_to_keys_and_need_a_permission(station, client):
+    nobody, closed = client_of("nobody"), PRIVATE.keys() - set(ROUTES)
+    assert "forecasts/" in closed
+    for route in closed:
+        address = API + re.sub("<.*>", "1", route)
+        for method in ("get", "post", "patch"):
+            answers = [
+                getattr(who, method)(address).status_code for who in (client, station, nobody)
+            ]
+            assert answers == [401, 403, 403], route
 
 
 def test_a_key_left_with_no_stations_reads_nothing(record):
