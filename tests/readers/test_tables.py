@@ -322,3 +322,13 @@ def test_a_days_readings_do_not_collapse_for_want_of_their_hour():
         read(table.format("Turno"), station="A")
     extremes = "Fecha;Hora máx;Tmax\n2024-01-13;14:00;23\n2024-01-14;13:00;29\n"
     assert [each[3] for each in told(read(extremes, station="A"))] == [23, 29]
+
+
+@pytest.mark.parametrize(
+    ("time", "titles", "cells"),
+    [("2024-01", "year", "2024"), ("13.01.2024", "year", "2024"), ("2024-01-13", "site_id", "7")],
+)
+def test_a_column_beside_aforos_own_changes_nothing(time, titles, cells):
+    plain = read(f"station,time,stage\nA,{time},3\n")
+    beside = read(f"station,time,stage,{titles}\nA,{time},3,{cells}\n")
+    assert beside.observations.equals(plain.observations)

@@ -179,13 +179,14 @@ def _roles(
 
 def _rank(title: str, role: str) -> int:
     """Beside a code, a station is its name. Of two times, that in UTC leaves less in doubt."""
+    name, note = column_name(title)
     if role == "station":
-        is_first = bool(re.search("cod|id|clave", plain(title)))
-    elif role in ("time", "date"):
-        is_first = column_name(title)[1].lower() == "utc"
-    else:
-        is_first = plain(title) == role
-    return 0 if is_first else 1 if column_name(title)[0] == role else 2
+        is_code = re.search("cod|id|clave", plain(title))
+        if is_code and name != role:  # A site_id does not displace Aforo's own title.
+            return 2
+        return 0 if is_code else 1 if plain(title) == role else 3 if name == role else 4
+    is_first = note.lower() == "utc" if role in ("time", "date") else plain(title) == role
+    return 0 if is_first else 1 if name == role else 2
 
 
 def _first_days(titles: list[str]) -> list[int]:

@@ -21,15 +21,14 @@ from ingest.readers.tables.times import (
 from stations.periods import DAY, period_seconds
 
 _PARTS = ("year", "month", "day", "day_of_year")
+_HAS_DATE = re.compile(r"\d[-/]\w+[-/]\d|\d\.\d+\.\d{4}|^\d{4}[-/.]\d\d|^\d{8}")
 _TIME_OF_DAY = re.compile(r"\d\d?[:h]\d\d")
 _MANY_REPEATS = 0.25  # of the rows. Fewer are corrections, as of an extreme and its time.
 
 
 def time_columns(table: Table) -> list[str]:
     """Those that are read. A date, or a time that has one, makes the date's parts needless."""
-    is_whole = any(
-        re.search(r"\d[-/]\d+[-/]\d", cell) for cell in table.column("time").distinct[:9]
-    )
+    is_whole = any(map(_HAS_DATE.search, table.column("time").distinct[:9]))
     dating = ("date",) if "date" in table or is_whole else _PARTS
     return [name for name in (*dating, "time", "minute") if name in table]
 
