@@ -332,3 +332,10 @@ def test_a_column_beside_aforos_own_changes_nothing(time, titles, cells):
     plain = read(f"station,time,stage\nA,{time},3\n")
     beside = read(f"station,time,stage,{titles}\nA,{time},3,{cells}\n")
     assert beside.observations.equals(plain.observations)
+
+
+def test_humidity_in_fractions_is_pointed_out():
+    table = "Fecha,HR\n2024-03-01,0.81\n2024-03-02,0.9\n2024-03-03,1\n"
+    assert "scale = 100" in read(table, station="A").notices[-1]
+    mapping = '[columns]\nHR = { variable = "relative_humidity", scale = 100 }'
+    assert "scale" not in "".join(read(table, station="A", mapping=mapping).notices)

@@ -14,6 +14,10 @@ _POSSIBLE = {
     **dict.fromkeys(("soil_temperature", "water_temperature"), _TEMPERATURE),
     **dict.fromkeys(("station_pressure", "sea_level_pressure", "altimeter_setting"), _PRESSURE),
 }
+_FRACTIONS = (
+    "no value is over 1%. If they are fractions, as in cells formatted as percentages, "
+    "give scale = 100 in a mapping."
+)
 _MOST = 0.9  # of the values, to allow for a few gross errors
 _FEWEST = 3  # different values. Fewer could as well be a broken sensor's.
 
@@ -25,6 +29,9 @@ def settled_unit(values: NDArray[np.float64], measure: Measure, own: str) -> tup
     """
     possible = _POSSIBLE.get(measure.variable.removesuffix("_max").removesuffix("_min"))
     values = values[~np.isnan(values)]
+    is_fraction = len(np.unique(values)) >= _FEWEST and values.min() > 0 and values.max() <= 1
+    if measure.variable.startswith("relative_humidity") and is_fraction:
+        return measure.unit, _FRACTIONS
     if possible is None or not len(values):
         return measure.unit, ""
     least, most, units = possible
