@@ -19,7 +19,9 @@ def recognises(source: Source) -> bool:
         return True
     roles = {role_of(title[:200]) for title in header.titles}
     is_dated = not roles.isdisjoint(("time", "date", "year", "month", "day"))
-    return is_dated and ("latitude" not in roles or any(map(meanings, header.titles)))
+    return is_dated and (
+        "latitude" not in roles or "value" in roles or any(map(meanings, header.titles))
+    )
 
 
 def read(source: Source) -> Reading:

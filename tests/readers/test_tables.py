@@ -339,3 +339,10 @@ def test_humidity_in_fractions_is_pointed_out():
     assert "scale = 100" in read(table, station="A").notices[-1]
     mapping = '[columns]\nHR = { variable = "relative_humidity", scale = 100 }'
     assert "scale" not in "".join(read(table, station="A", mapping=mapping).notices)
+
+
+def test_dated_values_with_positions_are_not_taken_for_a_list_of_stations():
+    table = "Clave,FechaObservacion,ValorObservado,Latitud,Longitud\n1,2019-03-21,2,4,-74\n"
+    with pytest.raises(RefusedError, match='lacks a column named "variable"'):
+        read(table)
+    assert told(read(table, mapping='variable = "precipitation"'))[0][3] == 2
