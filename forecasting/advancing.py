@@ -90,15 +90,16 @@ def rehearse(job: Job) -> Past:
     bank, state = _start([job])
     (course,) = inputs.courses([job], [None])
     X = np.array([issue.X[0] for issue in _steps(bank, state, [job], [course], [None])])
-    runs = np.flatnonzero(~np.isnan(course.days.forecast))
+    days = temperature.regressed(bank, course.days)
+    runs = np.flatnonzero(~np.isnan(days.forecast))
     # Each day of its wait is a step.
-    y = temperature.target(bank, course.days.forecast[runs], course.days.outcome[runs + job.delay])
+    y = temperature.target(bank, days.forecast[runs], days.outcome[runs + job.delay])
     return Past(course.times[runs], X[runs], y)
 
 
 def _start(jobs: Sequence[Job]) -> tuple[Bank, State]:
-    method, size, delay, seasons = jobs[0].shape
-    bank = methods.bank(method, size)
+    method, size, is_rain, delay, seasons = jobs[0].shape
+    bank = methods.bank(method, size, is_rain)
     state = temperature.start(bank, len(jobs), delay, seasons)
     for row, job in enumerate(jobs):
         state.used[row] = [name not in job.filter.left_out for name in job.predictors]
@@ -167,7 +168,7 @@ def _write_corrections(
     now, written = bulk.to_seconds(timezone.now()), 0
     bands = np.stack([issues.corrected, issues.low, issues.high], axis=-1).round(2)
     coefficients = issues.coefficients.astype("<f4")
-    terms = (issues.coefficients * issues.X).astype("<f4")
+    terms = issues.terms.astype("<f4")
     command = f"COPY {_TABLE} ({', '.join(_COLUMNS)}) FROM STDIN (FORMAT binary)"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(command) as to:
         to.set_types(list(_COLUMNS.values()))

@@ -8,10 +8,12 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from forecasting.models import Change
+from forecasting.science import rain
 from stations.models import Review, Series, Station
 from stations.signals import Stretch, site_changed, usability_changed, value_reviewed, values_stored
 
-CORRECTED_VARIABLES = ("air_temperature", "air_temperature_max", "air_temperature_min", "dew_point")
+TEMPERATURES = ("air_temperature", "air_temperature_max", "air_temperature_min", "dew_point")
+CORRECTED_VARIABLES = (*TEMPERATURES, rain.VARIABLE)
 
 
 def note(changes: Iterable[tuple[int, datetime]]) -> None:
@@ -35,7 +37,7 @@ def note_stretches(stretches: list[Stretch], **_: Any) -> None:
 
 @receiver(site_changed)
 def note_site(station: Station, **_: Any) -> None:
-    """A move replays its filters from their start, through their signatures."""
+    """A move replays its filters and its neighbours' from their start, through their signatures."""
     note([(station.pk, timezone.now())])
 
 

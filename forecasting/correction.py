@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from django.utils import timezone
 from forecasting.advancing import advance
 from forecasting.changes import CORRECTED_VARIABLES
 from forecasting.models import Change, Filter, ForecastSeries
+from forecasting.neighbours import Network
 from forecasting.planning import Job, plan
 from forecasting.science.methods import VERSION
 
@@ -24,7 +26,7 @@ _LOCK = int.from_bytes(b"correct")  # Advisory: one correction at a time, in any
 
 
 class Score(NamedTuple):
-    """RMSE in K of every verified forecast of one variable, at all stations and leads."""
+    """RMSE, in K or mm, of every verified forecast of one variable, at all stations and leads."""
 
     variable: str
     verified: int
@@ -36,42 +38,53 @@ class Score(NamedTuple):
 class Summary:
     filters: int = 0  # That had work to do, and did it.
     corrected: int = 0  # Forecasts, counting those corrected again in a replay.
-    unmatched: list[str] = field(default_factory=list)  # Temperature forecasts that stay raw.
+    unmatched: list[str] = field(default_factory=list)  # Forecasts that want observations.
     failures: list[str] = field(default_factory=list)
     scores: list[Score] = field(default_factory=list)  # Of all filters, whether they ran or not.
 
 
 def correct_all() -> Summary:
     """Create filters where forecasts meet observations, and run all that have work to do."""
-    summary, station_ids = Summary(), _stations_with_work()
-    for start in range(0, len(station_ids), _STATIONS_AT_ONCE):
-        _correct_stations(station_ids[start : start + _STATIONS_AT_ONCE], summary)
+    summary = Summary()
+    if _has_work():
+        with _turn():
+            _correct_network(summary)
     summary.scores, summary.unmatched = _scores(), _unmatched()
     return summary
 
 
-def _stations_with_work() -> list[int]:
+def _has_work() -> bool:
     is_new_method = ~Q(method=F("learnt_method")) & ~Q(signature="")
     unsettled = Filter.objects.filter(is_new_method | ~Q(version=VERSION) | ~Q(failure=""))
-    noted = Change.objects.values_list("station_id", flat=True)
-    return sorted(noted.union(unsettled.values_list("series__station_id", flat=True)))
+    return Change.objects.values("station_id").union(unsettled.values("pk"), all=True).exists()
 
 
-@transaction.atomic
-def _correct_stations(station_ids: Sequence[int], summary: Summary) -> None:
+@contextmanager
+def _turn() -> Iterator[None]:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
-        # Notes are taken before any data is read. Whatever is stored after this has a note that
-        # stays, so the next correction replays it whether or not this one saw it.
-        cursor.execute(
-            f"""WITH taken AS (
-                    DELETE FROM {Change._meta.db_table} WHERE station_id = ANY(%s) RETURNING *
-                ) SELECT station_id, min(since) FROM taken GROUP BY station_id""",
-            [list(station_ids)],
-        )
-        changed = dict(cursor.fetchall())
-    for batch in _batches(plan(station_ids, changed)):
-        _advance_what_can(batch, summary)
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_LOCK])
+
+
+def _correct_network(summary: Summary) -> None:
+    """Every station is planned, since a change at one can give others work or new neighbours."""
+    # Notes are read before any data. Whatever is stored after this has a note that stays, so the
+    # next correction replays it whether or not this one saw it.
+    notes = list(Change.objects.order_by("-since").values_list("pk", "station_id", "since"))
+    changed, network = {station_id: since for _, station_id, since in notes}, Network()
+    station_ids = sorted(ForecastSeries.objects.values_list("station_id", flat=True).distinct())
+    for start in range(0, len(station_ids), _STATIONS_AT_ONCE):
+        with transaction.atomic():
+            jobs = plan(station_ids[start : start + _STATIONS_AT_ONCE], changed, network)
+            for batch in _batches(jobs):
+                _advance_what_can(batch, summary)
+    # Only now, or a correction that is cut short would leave the stations' neighbours behind.
+    with connection.cursor() as cursor:
+        read = [pk for pk, _, _ in notes]
+        cursor.execute(f"DELETE FROM {Change._meta.db_table} WHERE id = ANY(%s)", [read])
 
 
 def _batches(jobs: Sequence[Job]) -> Iterator[Sequence[Job]]:

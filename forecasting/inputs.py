@@ -10,8 +10,9 @@ from forecasting.observing import REACH, Records, usable_records
 from forecasting.planning import Job
 from forecasting.science import timeline
 from forecasting.science.temperature import Day
-from forecasting.science.timeline import Times
+from forecasting.science.timeline import COMPARED_DAYS, Beside, Times
 from stations import values
+from stations.periods import DAY
 
 _FILTERS_AT_ONCE = 32  # Years of hourly observations are large until they are lined up.
 
@@ -40,6 +41,11 @@ def _read(jobs: Sequence[Job], resumed: Sequence[int | None]) -> Iterator[Course
         (series_id, first)
         for job, first in zip(jobs, after, strict=True)
         for series_id in (job.filter.pk, *job.other_ids)
+    ] + [
+        (series_id, max(first - COMPARED_DAYS * DAY, values.EARLIEST))
+        for job, first in zip(jobs, after, strict=True)
+        for neighbour in job.neighbours
+        for series_id in (job.filter.pk, neighbour.series)
     ]
     forecasts = storing.read(*_earliest(wanted)).dropna(subset="value")
     issued = Records(forecasts["series_id"], forecasts["issued"], forecasts["value"])
@@ -60,7 +66,9 @@ def _read(jobs: Sequence[Job], resumed: Sequence[int | None]) -> Iterator[Course
         own, others = issued[job.filter.pk], [issued[pk] for pk in job.other_ids]
         series = job.filter.series
         observed = job.observing.record(series, records)
-        yield Course(times, timeline.days(times, series.lead, own, others, observed, job.seasons))
+        around = [Beside(issued[each.series], each.first, each.last) for each in job.neighbours]
+        known = own, others, observed, job.seasons, around
+        yield Course(times, timeline.days(times, series.lead, *known, job.is_rain))
 
 
 def _earliest(wanted: list[tuple[int, int]]) -> tuple[list[int], list[int]]:

@@ -11,8 +11,9 @@ import numpy as np
 
 from forecasting.changes import CORRECTED_VARIABLES
 from forecasting.models import Adjustment, Filter, ForecastSeries, Method
+from forecasting.neighbours import Neighbour, Network
 from forecasting.observing import Observing, observing, sensors_of
-from forecasting.science import adjusting, methods, seasons, timeline
+from forecasting.science import adjusting, methods, rain, seasons, timeline
 from stations import bulk, values
 from stations.catalogue import Statistic
 from stations.models import Station
@@ -31,6 +32,7 @@ class Job:
     other_ids: list[int]  # Forecast series that serve as predictors.
     predictors: list[str]
     adjustments: tuple[adjusting.Adjustment, ...]  # In order of time.
+    neighbours: tuple[Neighbour, ...]
     since: int = values.EARLIEST  # States from this time on, in seconds, no longer hold.
 
     @property
@@ -42,9 +44,14 @@ class Job:
         return seasons.parse(self.filter.seasons)
 
     @property
-    def shape(self) -> tuple[str, int, int, int]:
-        """Filters that agree in method, predictors, delay and seasons can be stepped together."""
-        return self.filter.method, len(self.predictors), self.delay, len(self.seasons.names)
+    def is_rain(self) -> bool:
+        return self.filter.series.variable_id == rain.VARIABLE
+
+    @property
+    def shape(self) -> tuple[str, int, bool, int, int]:
+        """Filters that agree in all of these can be stepped together."""
+        seasons = len(self.seasons.names)
+        return self.filter.method, len(self.predictors), self.is_rain, self.delay, seasons
 
     @property
     def signature(self) -> str:
@@ -52,17 +59,21 @@ class Job:
         filter = self.filter
         moves = [each.time for each in self.adjustments if isinstance(each, adjusting.Move)]
         settings = str(filter.method), self.seasons.of_month, filter.left_out, filter.running_noise
-        made_of = methods.VERSION, settings, self.observing, self.predictors, moves
+        made_of = methods.VERSION, settings, self.observing, self.predictors, moves, self.neighbours
         return hashlib.sha256(repr(made_of).encode()).hexdigest()[:32]
 
 
-def plan(station_ids: Collection[int], changed: Mapping[int, datetime]) -> list[Job]:
+def plan(
+    station_ids: Collection[int], changed: Mapping[int, datetime], network: Network
+) -> list[Job]:
     """The stations' filters that have work to do, creating those that are missing."""
     filters = Filter.objects.filter(series__station__in=station_ids).in_bulk()
-    possible, jobs = list(_jobs(station_ids, filters)), []
+    possible, jobs = list(_jobs(station_ids, filters, network)), []
     Filter.objects.bulk_create(job.filter for job in possible if job.filter.pk not in filters)
     for job in possible:
-        filter, since = job.filter, changed.get(job.filter.series.station_id)
+        filter = job.filter
+        read = filter.series.station_id, *(each.station for each in job.neighbours)
+        since = min((changed[station] for station in read if station in changed), default=None)
         if filter.failure or filter.version != methods.VERSION or filter.signature != job.signature:
             jobs.append(job)
         elif since:
@@ -75,11 +86,13 @@ def plan(station_ids: Collection[int], changed: Mapping[int, datetime]) -> list[
 
 def job_of(filter: Filter) -> Job | None:
     """From its start, whether or not it has work to do."""
-    jobs = _jobs([filter.series.station_id], {filter.pk: filter})
+    jobs = _jobs([filter.series.station_id], {filter.pk: filter}, Network(filter.series))
     return next((job for job in jobs if job.filter is filter), None)
 
 
-def _jobs(station_ids: Collection[int], filters: Mapping[int, Filter]) -> Iterator[Job]:
+def _jobs(
+    station_ids: Collection[int], filters: Mapping[int, Filter], network: Network
+) -> Iterator[Job]:
     forecasts = list(
         ForecastSeries.objects.filter(station__in=station_ids, lead__lte=LONGEST_LEAD)
         .select_related("variable")
@@ -104,7 +117,8 @@ def _jobs(station_ids: Collection[int], filters: Mapping[int, Filter]) -> Iterat
         predictors = methods.predictor_names(filter.method, names)
         events = [*_moves(series.station), *_adjustments(adjusted[series.pk], filter, predictors)]
         events.sort(key=lambda event: event.time)
-        yield Job(filter, sources, [other.pk for other in others], predictors, tuple(events))
+        around = network.around(series) if filter.method == Method.DEFAULT else ()
+        yield Job(filter, sources, [other.pk for other in others], predictors, (*events,), around)
 
 
 def _moves(station: Station) -> Iterator[adjusting.Adjustment]:

@@ -33,7 +33,7 @@ class Move(NamedTuple):
     def apply(self, bank: Bank, state: State, row: int) -> None:
         state.P[row] = bank.Q0
         state.P[row, ..., 0, 0] *= _DOUBT_AFTER_MOVE
-        state.variance[row] = max(state.variance[row], temperature.FIRST_VARIANCE)
+        state.variance[row] = max(state.variance[row], bank.first_variance)
 
 
 class Tuning(NamedTuple):
