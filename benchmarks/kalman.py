@@ -1,4 +1,4 @@
-"""Time the Kalman core against filterpy, and check its covariance over a long run.
+"""Time the Kalman core against filterpy and statsmodels, and check its covariance over a long run.
 
 python benchmarks/kalman.py [--filters 1000] [--steps 1000] [--long 1000000]
 """
@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 from filterpy.kalman import KalmanFilter
+from statsmodels.tsa.statespace import kalman_filter
 
 from forecasting.science.kalman import Estimate, Floats, predict, update
 
@@ -37,23 +38,41 @@ def with_filterpy(H: Floats, z: Floats) -> Floats:
     return np.array(states)
 
 
+def with_statsmodels(H: Floats, z: Floats) -> Floats:
+    """Its compiled filter, keeping as little as it can."""
+    states = []
+    for index in range(z.shape[1]):
+        oracle = kalman_filter.KalmanFilter(1, SIZE)
+        oracle.bind(np.ascontiguousarray(z[:, index]))
+        oracle["design"], oracle["obs_cov"] = np.moveaxis(H[:, index], 0, -1), R
+        oracle["transition"] = oracle["selection"] = np.eye(SIZE)
+        oracle["state_cov"] = Q
+        oracle.initialize_known(np.zeros(SIZE), np.eye(SIZE) + Q)
+        found = oracle.filter(conserve_memory=kalman_filter.MEMORY_CONSERVE)
+        states.append(found.filtered_state[:, -1].copy())
+    return np.array(states)
+
+
 def compare(filters: int, steps: int) -> bool:
     """Regressions with drifting coefficients, and one observation in twenty missing."""
     random = np.random.default_rng(1)
     H = random.normal(size=(steps, filters, 1, SIZE))
     z = H.sum(-1) + random.normal(0, 2, (steps, filters, 1))
     z[random.random(z.shape) < 0.05] = np.nan
-    states, seconds = [], []
-    for run in (with_aforo, with_filterpy):
-        began = time.perf_counter()
-        states.append(run(H, z))
-        seconds.append(time.perf_counter() - began)
-    difference = np.abs(states[0] - states[1]).max()
+    states, seconds = {}, {}
+    runs = {"Aforo": with_aforo, "filterpy": with_filterpy, "statsmodels": with_statsmodels}
+    for name, run in runs.items():
+        began = time.process_time()
+        states[name] = run(H, z)
+        seconds[name] = time.process_time() - began
     print(
-        f"{filters:,} filters, {steps:,} steps: Aforo {seconds[0]:.2f} s, filterpy "
-        f"{seconds[1]:.2f} s ({seconds[1] / seconds[0]:.0f} times), differing by {difference:.0e}"
+        f"{filters:,} filters, {steps:,} steps, in processor time: Aforo {seconds['Aforo']:.2f} s"
     )
-    return bool(difference < 1e-9)
+    differences = {name: np.abs(states[name] - states["Aforo"]).max() for name in list(runs)[1:]}
+    for name, difference in differences.items():
+        ratio = seconds[name] / seconds["Aforo"]
+        print(f"{name}: {seconds[name]:.2f} s, {ratio:.1f} times as long, off by {difference:.0e}")
+    return bool(max(differences.values()) < 1e-9)
 
 
 def endure(steps: int) -> bool:

@@ -31,7 +31,7 @@ def predict(
         x, P = np.matvec(F, x), _symmetric(F @ P @ F.mT)
     if B is not None and u is not None:
         x = x + np.matvec(B, u)
-    return Estimate(x, P + Q)
+    return Estimate(x, np.add(P, Q, order="F"))
 
 
 def expect(estimate: Estimate, H: Floats, R: Floats) -> tuple[Floats, Floats]:
@@ -46,27 +46,42 @@ def update(estimate: Estimate, z: Floats, H: Floats, R: Floats) -> Estimate:
     negative. A measurement that is NaN is left out; with none, x and P stay exactly as they were.
     """
     x, P = estimate
+    if z.shape[-1] == 1:
+        return _update_with_one(estimate, z, H[..., 0, :], R[..., 0])
     seen = ~np.isnan(z)
     if not seen.all():
         z, H = np.where(seen, z, 0), np.where(seen[..., None], H, 0)
         R = np.where(seen[..., None] & seen[..., None, :], R, np.eye(z.shape[-1]))
     HP = H @ P
     S = HP @ H.mT + R
-    K = _solve(S, HP).mT
-    kept = np.eye(x.shape[-1]) - _product(K, H)
-    spread = kept @ P @ np.ascontiguousarray(kept.mT) + _product(K @ R, K.mT)
+    K = np.linalg.solve(S, HP).mT
+    kept = np.eye(x.shape[-1]) - K @ H
+    spread = kept @ P @ kept.mT + K @ R @ K.mT
     return Estimate(x + np.matvec(K, z - np.matvec(H, x)), _symmetric(spread))
 
 
-def _solve(S: Floats, b: Floats) -> Floats:
-    """S⁻¹ b, which for one measurement is a division."""
-    return b / S if S.shape[-1] == 1 else np.asarray(np.linalg.solve(S, b), np.float64)
+def _update_with_one(estimate: Estimate, z: Floats, h: Floats, r: Floats) -> Estimate:
+    """The same, with no product of two matrices: A = P − K h P, then A + (K r − A hᵀ) Kᵀ.
+
+    Arrays are in Fortran's order, so that numpy's inner loops run over the many filters.
+    """
+    seen = ~np.isnan(z)
+    x, P, h = (np.asfortranarray(each) for each in (*estimate, np.where(seen, h, 0)))
+    Ph = _times(P, h)
+    K = Ph / ((Ph * h).sum(-1, keepdims=True) + np.where(seen, r, 1))
+    A = P - _outer(K, Ph)
+    A += _outer(K * np.where(seen, r, 0) - _times(A, h), K)
+    innovation = np.where(seen, z, 0) - (h * x).sum(-1, keepdims=True)
+    return Estimate(x + K * innovation, _symmetric(A))
 
 
-def _product(a: Floats, b: Floats) -> Floats:
-    """a b. Numpy multiplies a column by a row faster element by element."""
-    return a * b if a.shape[-1] == 1 else a @ b
+def _times(matrix: Floats, vector: Floats) -> Floats:
+    return np.multiply(matrix, vector[..., None, :], order="F").sum(-1)
+
+
+def _outer(column: Floats, row: Floats) -> Floats:
+    return np.multiply(column[..., None], row[..., None, :], order="F")
 
 
 def _symmetric(P: Floats) -> Floats:
-    return (P + P.mT) / 2
+    return np.add(P, P.mT, order="F") / 2
