@@ -107,8 +107,8 @@ def _terms(root: Path, folder: Path) -> tuple[Options, StationKey | None]:
     given, inside = dict[str, Any](), PurePosixPath(folder.relative_to(root))
     sections = list(_sections(_settings(root / SETTINGS)))
     for each in (*reversed(inside.parents), inside):
-        for name, section in sections:
-            if name == _words("/".join(each.parts)):
+        for words, section in sections:
+            if words == _words("/".join(each.parts)):
                 given |= section
     for name, value in given.items():
         if name not in ("key", *OPTION_NAMES) or not isinstance(value, str):

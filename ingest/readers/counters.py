@@ -1,6 +1,6 @@
 """From a logger's running total of rain to the amounts that fell."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -61,9 +61,8 @@ def amounts(times: Integers, totals: Floats) -> Amounts:
         is_reset & (amount > 0)
     )
     known = gap <= LONGEST_GAP
-    found: tuple[NDArray[Any], ...]
-    found = kept, amount.round(6) + 0.0, step, np.where(np.isnan(amount), 0, qualifiers), is_reset
-    return Amounts(*(column[known] for column in found))
+    amount, qualifiers = amount.round(6) + 0.0, np.where(np.isnan(amount), 0, qualifiers)
+    return Amounts(kept[known], amount[known], step[known], qualifiers[known], is_reset[known])
 
 
 def _shifted(numbers: Floats, by: int) -> Floats:
