@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from forecasting.models import Filter
 from qc.models import IS_OPEN, Finding, Message
 from qc.monitoring import overview
 from stations.models import Delivery, Station
@@ -15,6 +16,7 @@ _FEW = 5
 def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     deliveries = Delivery.objects.exclude(state=Delivery.State.STORED)
     counts = ((state, deliveries.filter(state=state).count()) for state in Delivery.State)
+    failed = Filter.objects.exclude(failure="").order_by("pk")
     return context | {
         "title": _("Overview"),
         "stations": Station.objects.count(),
@@ -24,5 +26,7 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
         "silent_stations": overview.silent_stations()[:_FEW],
         "events": overview.open_events()[:_FEW],
         "open_events": overview.open_events().count(),
+        "failed_filters": failed.select_related("series__station", "series__variable")[:_FEW],
+        "failures": failed.count(),
         "unsent": Message.objects.filter(sent_at=None).exclude(error="").count(),
     }

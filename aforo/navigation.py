@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.http import HttpRequest
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +16,17 @@ def _item(title: Any, icon: str, app: str, model: str, needs: str = "") -> dict[
     }
 
 
+def _forecast_page(title: Any, icon: str, name: str) -> dict[str, Any]:
+    link = reverse_lazy(f"admin:forecasting_filter_{name}")
+    return _item(title, icon, "forecasting", "filter") | {"link": link}
+
+
+def _is_at_filters(request: HttpRequest) -> bool:
+    """The other forecast pages have their addresses under the filters'."""
+    is_another = request.path.endswith(("/outlook/", "/verification/"))
+    return "/forecasting/filter/" in request.path and not is_another
+
+
 SIDEBAR = [
     {
         "items": [
@@ -23,8 +35,16 @@ SIDEBAR = [
             _item(_("Decisions"), "history", "stations", "review"),
             _item(_("Deliveries"), "inbox", "stations", "delivery"),
             _item(_("Upload a file"), "upload_file", "ingest", "draft", "stations.add_delivery"),
-            _item(_("Forecast filters"), "thermostat", "forecasting", "filter"),
         ]
+    },
+    {
+        "title": _("Forecasts"),
+        "items": [
+            _forecast_page(_("Outlook"), "partly_cloudy_day", "outlook"),
+            _forecast_page(_("Verification"), "fact_check", "verification"),
+            _item(_("Forecast filters"), "thermostat", "forecasting", "filter")
+            | {"active": _is_at_filters},
+        ],
     },
     {
         "title": _("Monitoring"),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from aforo.demo import faults, network, readings
 from aforo.demo.decay import decayed
-from aforo.demo.forecasts import LEAD_DAYS, model_forecasts
+from aforo.demo.forecasts import LEAD_DAYS, model_forecasts, with_missed_runs
 from aforo.demo.weather import simulate
 
 DAYS = 75
@@ -41,6 +41,7 @@ def invent(now: datetime, seed: int) -> Scenario:
     extremes = readings.extremes(weather, random)
     extremes = extremes[extremes["station"].isin(stations.index)]
     forecasts = so_far(model_forecasts(extremes, stations, random), "issued")
+    forecasts = with_missed_runs(forecasts, now)
     automatic = decayed(so_far(readings.automatic_reports(weather)), "air_temperature", now)
     is_registered = automatic["station"].isin(stations.index)
     unregistered = automatic[~is_registered & (automatic["time"] > now - _NEW_LOGGER_AGE)]

@@ -1,0 +1,3 @@
+from forecasting.admin import filters
+
+__all__ = ["filters"]

@@ -1,0 +1,88 @@
+"""Describing a chart, for the template stations/chart.html to draw."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+from uuid import uuid4
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Colour = Literal["ink", "blue", "orange", "green", "pink", "red", "sky", "olive", "grey", ""]
+Dash = Literal["solid", "dashed", "dotted", "mixed", ""]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    inverted: bool = False  # Zero at the top, as for rain above a hydrograph.
+    from_zero: bool = False
+    share: float = 1  # Of the chart's height that its values fill.
+    decimals: int = 1
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A value for each x, where NaN is a gap. With no colour or dash, it gets the next in turn."""
+
+    label: str
+    values: ArrayLike
+    kind: Literal["line", "points", "crosses", "bars"] = "line"
+    colour: Colour = ""
+    dash: Dash = ""
+    on_second_axis: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    label: str
+    low: ArrayLike
+    high: ArrayLike
+    colour: Colour = "blue"
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A horizontal line on the first axis, which always stays in view."""
+
+    value: float
+    label: str = ""
+    colour: Colour = "grey"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """x rises, and is in seconds if there is a time zone. Lines break where it skips a `step`."""
+
+    title: str
+    x: ArrayLike
+    x_label: str
+    traces: list[Trace]
+    axis: Axis = field(default_factory=Axis)
+    second_axis: Axis | None = None
+    bands: list[Band] = field(default_factory=list)
+    thresholds: list[Threshold] = field(default_factory=list)
+    zone: str | None = "UTC"
+    step: float | None = None
+    group: str = ""  # Charts of one group zoom together.
+    height: int = 280
+    id: str = field(default_factory=lambda: f"chart-{uuid4().hex}")
+
+    def data(self) -> dict[str, Any]:
+        x, step = np.asarray(self.x, float), self.step or np.inf
+        skips = np.flatnonzero(np.diff(x) > 1.5 * step) + 1
+
+        def column(values: ArrayLike) -> list[float | None]:
+            numbers = np.asarray(values, float)
+            if numbers.shape != x.shape:
+                raise ValueError(f"{self.title} has {len(x)} x, but {numbers.size} values.")
+            numbers = np.insert(numbers, skips, np.nan).round(4)
+            return [each if np.isfinite(each) else None for each in numbers.tolist()]
+
+        return vars(self) | {
+            "x": np.insert(x, skips, x[skips - 1] + step).tolist(),
+            "axis": vars(self.axis),
+            "second_axis": vars(self.second_axis) if self.second_axis else None,
+            "traces": [vars(each) | {"values": column(each.values)} for each in self.traces],
+            "bands": [vars(b) | {"low": column(b.low), "high": column(b.high)} for b in self.bands],
+            "thresholds": [vars(each) for each in self.thresholds],
+        }
