@@ -7,6 +7,7 @@ from forecasting.science.kalman import Floats
 VARIABLE = "precipitation"
 _DRY = np.sqrt(0.1)  # Under 0.1 mm.
 _LEARNING = 60  # Forecasts that were not dry.
+_MEMORY, _DOUBT = 365, 30  # Forecasts, and as many imagined ones with no shortfall.
 
 
 def root(amount: Floats) -> Floats:
@@ -15,8 +16,8 @@ def root(amount: Floats) -> Floats:
 
 
 def spread(expected: Floats) -> Floats:
-    """(1 + m) / 2: how large errors are where the root m is expected, against those at 1 mm."""
-    return (1 + expected) / 2
+    """(2 + m) / 3: how large errors are where the root m is expected, against those at 1 mm."""
+    return (2 + expected) / 3
 
 
 def is_dry(raw: Floats, outcome: Floats) -> np.ndarray:
@@ -29,6 +30,14 @@ def trust(telling: Floats) -> Floats:
     return np.minimum(telling / _LEARNING, 1)
 
 
-def mean_amount(expected: Floats, deviation: Floats) -> Floats:
-    """m² + σ min(σ, m). The mean of a square is m² + σ², but a dry forecast must stay dry."""
-    return expected**2 + deviation * np.minimum(deviation, expected)
+def amount(expected: Floats, shortfall: Floats) -> Floats:
+    """m² + k min(m, 1), in mm. The square of a mean root is too little, but dry must stay dry."""
+    k = np.maximum(shortfall[:, 0], 0) / (shortfall[:, 1] + _DOUBT)
+    return expected**2 + k * np.minimum(expected, 1)
+
+
+def follow_shortfall(shortfall: Floats, expected: Floats, outcome: Floats) -> Floats:
+    """The two discounted sums whose ratio is the k of least squares. A NaN leaves them alone."""
+    wetness = np.minimum(expected, 1)
+    more = np.column_stack([wetness * (outcome**2 - expected**2), wetness**2])
+    return np.where(np.isnan(more[:, :1]), shortfall, shortfall * (1 - 1 / _MEMORY) + more)

@@ -64,6 +64,7 @@ class State:
     spread: Floats
     verified: Floats  # how many forecasts
     telling: Floats  # how many of them were not dry
+    shortfall: Floats  # (2) for rain, how far the squares of its expected roots fell short
     squares: Floats  # (2) sums of their squared errors: raw, corrected
     waiting_X: Floats  # (delay, n) predictors, oldest first
     waiting_members: Floats  # (delay, members) each member's forecast
@@ -93,6 +94,7 @@ def start(bank: Bank, filters: int, delay: int, seasons: int = 1) -> State:
         spread=full(0, scaled),
         verified=full(0),
         telling=full(0),
+        shortfall=full(0, 2),
         squares=full(0, 2),
         waiting_X=full(0, delay, size),
         waiting_members=full(np.nan, delay, members),
@@ -163,7 +165,10 @@ def _learn_errors(bank: Bank, state: State, outcome: Floats) -> None:
     discounted = state.loss * (1 - 1 / _LOSS_MEMORY) + losses
     state.loss = np.where(verified[:, None], discounted, state.loss)
 
-    telling = verified & ~rain.is_dry(raw, outcome) if bank.is_rain else verified
+    telling = verified
+    if bank.is_rain:
+        telling = verified & ~rain.is_dry(raw, outcome)
+        state.shortfall = rain.follow_shortfall(state.shortfall, expected, outcome)
     state.telling = state.telling + telling
     square = np.minimum((error / spread) ** 2, _LARGEST_SQUARE * state.variance)
     square = np.where(telling, square, np.nan)
@@ -194,12 +199,11 @@ def _apply(bank: Bank, state: State, day: Day, X: Floats) -> Issue:
     trust = rain.trust(state.telling)
     if bank.is_rain:
         expected = np.maximum(raw + trust * (expected - raw), 0)
-    deviation = _spread(bank, expected) * np.sqrt(state.variance)
-    half_band = state.width * deviation
+    half_band = state.width * _spread(bank, expected) * np.sqrt(state.variance)
     issued, low, high = expected, expected - half_band, expected + half_band
     if bank.is_rain:
-        issued = rain.mean_amount(expected, deviation * trust)
-        low, high = np.maximum(low, 0) ** 2, high**2
+        issued = rain.amount(expected, state.shortfall)
+        low, high = np.maximum(low, 0) ** 2, np.maximum(high**2, issued)
         # m² − r² = (m − r)(m + r). What squaring adds besides goes to the first predictor.
         terms *= (trust * (expected + raw))[:, None]
         terms[:, 0] += issued - _offset(bank, raw) ** 2 - terms.sum(axis=1)

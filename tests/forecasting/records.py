@@ -19,20 +19,27 @@ def delivery():
     return Delivery.objects.create(content=b"", size=0)
 
 
-def forecast(station, days, value, *, lead=DAY, variable="air_temperature", sent=None, run=0):
+def forecast(
+    station, days, value, *, lead=DAY, variable="air_temperature", sent=None, run=0, period=""
+):
     issued = START + run + np.asarray(days) * DAY
     rows = pd.DataFrame({"issued": issued, "valid": issued + lead, "value": np.float64(value)})
     rows = rows.assign(
-        line=rows.index + 2, station_id=station.pk, model="gfs", variable=variable, period=""
+        line=rows.index + 2, station_id=station.pk, model="gfs", variable=variable, period=period
     )
     with transaction.atomic():
         values.lock_stations([station.pk])
         return store_forecasts(rows, sent or delivery())
 
 
-def observe(station, days, value, *, flag=1, sensor="", variable="air_temperature"):
+def observe(station, days, value, *, flag=1, sensor="", variable="air_temperature", period=""):
     series, _ = Series.objects.get_or_create(
-        station=station, variable_id=variable, sensor=sensor, statistic="instant", timezone="UTC"
+        station=station,
+        variable_id=variable,
+        sensor=sensor,
+        period=period,
+        statistic="total" if period else "instant",
+        timezone="UTC",
     )
     rows = pd.DataFrame({"time": START + np.asarray(days) * DAY, "value": np.float64(value)})
     rows = rows.assign(series_id=series.pk, delivery_id=delivery().pk, flag=flag)

@@ -21,12 +21,12 @@ def records(lead, truth, model, cloud):
     return Record(issued, model), Record(issued, cloud), Record(issued + lead, truth)
 
 
-def replay(method, lead, forecasts, cloud, observed):
+def replay(method, lead, forecasts, cloud, observed, is_rain=False):
     """Columns corrected, low and high, a row for each run."""
-    bank = methods.bank(method, len(methods.predictor_names(method, ["cloud"])))
+    bank = methods.bank(method, len(methods.predictor_names(method, ["cloud"])), is_rain)
     state = temperature.start(bank, 1, timeline.delay(lead))
     times = timeline.steps(forecasts.times, lead, None)
-    days = timeline.days(times, lead, forecasts, [cloud], observed)
+    days = timeline.days(times, lead, forecasts, [cloud], observed, is_rain=is_rain)
     issues = [
         temperature.step(bank, state, temperature.Day(*(field[[i]] for field in days)))[:3]
         for i in range(len(times))
