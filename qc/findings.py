@@ -128,6 +128,12 @@ def queue_withdrawn(
     _ask_again(here, "withdrawn", {"delivery": str(delivery_id)}, rival)
 
 
+def queue_moved(series_id: int, time: datetime, pressure: float | None, was: int) -> None:
+    """For a value that was rejected or corrected at the time that an earlier reading gave it."""
+    here = {"series_id": series_id, "time": time, "pressure": pressure}
+    _ask_again(here, "moved", {"was": was}, float("nan"))
+
+
 def _ask_again(here: dict[str, Any], wording: str, numbers: dict, estimate: float) -> None:
     Finding.objects.update_or_create(
         **here,

@@ -21,6 +21,8 @@ NEWCOMER = declare(
         "pending": "A later delivery reports {newcomer:u} for this value, after its review.",
         "withdrawn": "This value was reviewed, so it stayed when delivery {delivery} was "
         "withdrawn or read again. Reject it if it should go too.",
+        "moved": "This value was rejected or corrected as that of {was:t}, before its delivery was "
+        "read another way. Decide on it again.",
     },
 )
 

@@ -10,7 +10,13 @@ from ingest.outcome import Outcome
 from ingest.readers.base import Options, RefusedError
 from ingest.withdrawing.descriptions import retract_descriptions
 from ingest.withdrawing.forecasts import retract_forecasts
-from ingest.withdrawing.values import Kept, retract_values, return_to_queue, yield_to_later
+from ingest.withdrawing.values import (
+    Kept,
+    follow_doubts,
+    retract_values,
+    return_to_queue,
+    yield_to_later,
+)
 from stations.models import Delivery, DeliveryChange
 
 
@@ -47,6 +53,7 @@ def reread(
         )
         raise RefusedError(f"{outcome.error}{first}")
     yield_to_later(delivery)
+    follow_doubts(delivery, reviewed)
     return _conclude(change, counts, reviewed), outcome
 
 

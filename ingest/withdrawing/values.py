@@ -20,6 +20,7 @@ from qc.rechecking import note_leaving
 from qc.wording import NEWCOMER
 from stations import ascents, bulk, signals, values
 from stations.deleting import delete_unprotected
+from stations.flags import Flag
 from stations.merging import is_among
 from stations.models import (
     Coverage,
@@ -46,12 +47,16 @@ class _Reported(NamedTuple):
         return list(self.table.KEY)
 
     def stored(self) -> pd.DataFrame:
-        columns = [*self.table.REPORTED, *values.DECIDED, *(ascents.ROLES if self.is_aloft else ())]
+        columns = [*self.table.REPORTED, *values.DECIDED, "flag", *["roles"] * self.is_aloft]
         return self.table.read(self.spans.index, self.spans["min"], self.spans["max"], columns)
 
     @property
     def is_aloft(self) -> bool:
         return "pressure" in self.table.KEY
+
+    def with_variables(self, rows: pd.DataFrame) -> pd.DataFrame:
+        variables = {pk: each.variable_id for pk, each in self.series.items()}
+        return rows.assign(variable=rows["series_id"].map(variables))
 
     def write(self, rows: pd.DataFrame) -> Outcome:
         outcome = Outcome()
@@ -97,6 +102,23 @@ def return_to_queue(kept: list[Kept]) -> int:
             if reported.series[pk].variable_id == rain_amounts.COUNTER
         )
     return queued
+
+
+def follow_doubts(delivery: Delivery, kept: list[Kept]) -> None:
+    """A value that was rejected or corrected must not pass for good where a new reading puts it."""
+    now = {each.is_aloft: each for each in _where_reported(delivery)}
+    for before, reviewed, _ in kept:
+        doubted = reviewed[(reviewed["flag"] == Flag.WRONG) | reviewed["corrected"].notna()]
+        if len(doubted) and (after := now.get(before.is_aloft)):
+            stored = after.stored()
+            fresh = stored[(stored["delivery_id"] == delivery.pk) & ~stored["reviewed"]]
+            same = ["line", "variable", *after.key[2:]]
+            doubted = before.with_variables(doubted)[[*same, "time"]].rename(
+                columns={"time": "was"}
+            )
+            moved = after.with_variables(fresh).merge(doubted, on=same)
+            for here, was in zip(_places(moved), moved["was"], strict=True):
+                findings.queue_moved(was=was, **here)
 
 
 def yield_to_later(delivery: Delivery) -> None:

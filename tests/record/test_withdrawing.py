@@ -306,3 +306,12 @@ def test_the_page_for_reading_again_says_why_the_file_was_refused(admin_client):
     refused = sent("time,air_temperature\n2024-03-01T00:00Z,10\n")
     page = admin_client.get(f"/admin/stations/delivery/{refused.pk}/reread/")
     assert "lacks a column named" in page.text
+
+
+def test_a_rejected_value_that_a_new_reading_moves_is_queued_where_it_lands(admin_user):
+    add_stations("A")
+    local = sent("station,time,air_temperature,dew_point\nA,2024-03-01 00:00,17,9\n")
+    review(admin_user, "reject", 5)
+    reread(local, options_from(timezone="UTC"), "tests", "")
+    moved = Finding.objects.get(IS_OPEN, time=observation(0).time)
+    assert "rejected or corrected as that of 2024-03-01 05:00" in moved.message
