@@ -4,10 +4,13 @@ from datetime import timedelta
 
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
 
+from ingest.models import GfsDownload
+
 # task: its name in the admin, and the time between runs
 _ENTRIES = {
     "ingest.tasks.sweep_deliveries": ("Process waiting deliveries", 1, "minutes"),
     "ingest.tasks.collect_files": ("Take files from the watched folder", 30, "seconds"),
+    "ingest.tasks.download_gfs": ("Download GFS", 5, "minutes"),
     "qc.tasks.recheck_nearby": ("Check again where neighbours reported late", 15, "minutes"),
     "qc.tasks.recheck_fully": ("Check again all that new values can affect", 1, "days"),
     "qc.tasks.update_summaries": ("Count values and look for silent stations", 15, "minutes"),
@@ -19,6 +22,7 @@ _ENTRIES = {
 
 def add_missing_entries() -> None:
     present = set(PeriodicTask.objects.values_list("task", flat=True))
+    is_on = {"ingest.tasks.download_gfs": GfsDownload.objects.filter(enabled=True).exists()}
     for task, (name, count, unit) in _ENTRIES.items():
         if task not in present:
             every = {"every": count, "period": unit}
@@ -27,6 +31,7 @@ def add_missing_entries() -> None:
                 name=name,
                 defaults={
                     "task": task,
+                    "enabled": is_on.get(task, True),
                     "interval": interval or IntervalSchedule.objects.create(**every),
                     # Runs must not pile up behind a long one.
                     "expire_seconds": timedelta(**{unit: count}).total_seconds(),

@@ -6,7 +6,6 @@ import pandas as pd
 from django.db import connection
 from django.db.models import Exists, OuterRef
 
-from forecasting import changes
 from forecasting.models import (
     Correction,
     Filter,
@@ -15,7 +14,7 @@ from forecasting.models import (
     Method,
     SetAsideForecast,
 )
-from forecasting.storing import KEY, read
+from forecasting.storing import DERIVED, KEY, note_changes, read
 from stations import bulk, values
 from stations.merging import is_among
 from stations.models import Delivery
@@ -29,20 +28,18 @@ def take_out(delivery: Delivery) -> pd.DataFrame:
         cursor.execute(
             f"""DELETE FROM {Forecast._meta.db_table} USING {ForecastSeries._meta.db_table}
                 WHERE delivery_id = %s AND id = series_id
-                RETURNING station_id, series_id, date_part('epoch', issued)::int8, value""",
+                RETURNING station_id, series_id, date_part('epoch', issued)::int8, value, line""",
             [delivery.pk],
         )
-        taken = pd.DataFrame(cursor.fetchall(), columns=["station_id", *KEY, "value"])
+        taken = pd.DataFrame(cursor.fetchall(), columns=["station_id", *KEY, "value", "line"])
     SetAsideForecast.objects.filter(delivery=delivery).delete()
     bulk.delete(SetAsideForecast._meta.db_table, KEY, taken)
-    earliest = taken.groupby("station_id")["issued"].min().reset_index().to_numpy()
-    changes.note((int(station), bulk.to_datetime(since)) for station, since in earliest)
+    note_changes(taken)
     return taken.astype({"value": float})
 
 
-def tidy_up(taken: pd.DataFrame) -> Counter[str]:
-    """Drop the series left empty, unless a person set one up or it was issued live. Counts."""
-    ids = taken["series_id"].unique().tolist()
+def drop_unused(ids: list[int]) -> None:
+    """Drop the series left empty, unless a person set one up or it was issued live."""
     here = {"series": OuterRef("pk")}
     unused = ForecastSeries.objects.filter(
         ~Exists(Forecast.objects.filter(**here)),
@@ -53,6 +50,13 @@ def tidy_up(taken: pd.DataFrame) -> Counter[str]:
     for model in (Correction, Filter):
         model.objects.filter(series__in=unused).delete()
     unused.delete()
+
+
+def tidy_up(taken: pd.DataFrame) -> Counter[str]:
+    """Counts what became of the forecasts that had been sent."""
+    ids = taken["series_id"].unique().tolist()
+    drop_unused(ids)
     now = read(ids, taken["issued"].min(), taken["issued"].max())
+    taken, now = (rows[rows["line"] != DERIVED] for rows in (taken, now))
     back, same = (int(is_among(taken, now, on).sum()) for on in ([*KEY], [*KEY, "value"]))
     return Counter(removed=len(taken) - back, restored=back - same, also_reported=same)

@@ -28,6 +28,12 @@ _OPTIONS = {
     "date_order": ("", "of dates such as 03/04/2024"),
     "decimal_mark": ("", "for numbers such as 1.250"),
     "repeated_hour": ("", "for local times that happen twice when the clocks go back"),
+    "model": ("NAME", "of the weather model, for GRIB and for forecasts that give none"),
+    "interpolation": ("", "from a GRIB grid to the stations (default: nearest)"),
+    "set_hours": (
+        "MIN,MAX",
+        "UTC hours whose temperatures stand for a day's extremes, as in 12,18",
+    ),
 }
 
 

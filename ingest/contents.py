@@ -6,13 +6,15 @@ Their lines are numbered on from one file to the next, so a stored value's line 
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
+from ingest.positions import places_of
 from ingest.readers.base import Options, Problem, Reading, RefusedError, Source
-from ingest.readers.decoding import decode, is_bufr
+from ingest.readers.decoding import decode, is_binary, is_grib
 from ingest.readers.formats import reader_for
 from ingest.readers.unpacking import Part, unpack
 from stations.catalogue import Statistic
-from stations.models import Delivery, Variable
+from stations.models import Delivery, Station, Variable
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Contents:
     def of(cls, delivery: Delivery, options: Options | None = None) -> "Contents":
         spanning = Variable.objects.exclude(statistic__in=(Statistic.INSTANT, Statistic.CODE))
         codes = list(delivery.key.stations.values_list("code", flat=True)) if delivery.key else []
+        stations = delivery.key.stations.all() if delivery.key else Station.objects.all()
         blank = Source(
             delivery.name,
             "",
@@ -35,13 +38,14 @@ class Contents:
             dict(Variable.objects.values_list("code", "unit")),
             frozenset(spanning.values_list("code", flat=True)),
             senders_station=codes[0] if len(codes) == 1 else "",
+            places=cache(lambda: places_of(stations)),
         )
         return cls(blank, unpack(delivery.read_content(), delivery.name))
 
     def source(self, part: Part) -> Source:
         # A name can carry a bulletin's date, which an archive of one file may keep for it.
         name = part.name if part.name == self.blank.name else f"{part.name} in {self.blank.name}"
-        if is_bufr(part.content):
+        if is_binary(part.content):
             return replace(self.blank, name=name, binary=part.content)
         return replace(self.blank, name=name, text=decode(part.content))
 
@@ -74,8 +78,9 @@ class Contents:
 
     def _lines_before_part(self, number: int) -> int:
         for part in self.parts[len(self._lines_before) - 1 : number]:
-            # No fewer than its lines in any encoding, its BUFR messages or its JSON items.
-            ends = (part.content.count(end) for end in (b"\n", b"\r", b"BUFR", b"{"))
+            # No fewer than its lines in any encoding, its messages or its JSON items.
+            marks = (b"GRIB", b"7777") if is_grib(part.content) else (b"\n", b"\r", b"BUFR", b"{")
+            ends = (part.content.count(mark) for mark in marks)
             self._lines_before.append(self._lines_before[-1] + sum(ends) + 1)
         return self._lines_before[number]
 

@@ -13,7 +13,10 @@ CHOICES = {
     "date_order": ("dmy", "mdy"),
     "decimal_mark": ("point", "comma"),
     "repeated_hour": ("first", "second", "in-order"),
+    "interpolation": ("nearest", "bilinear"),
 }
+_HOUR = "([01]?[0-9]|2[0-3])"
+_LONGEST_MODEL = 60
 
 
 def stated(options: Options) -> dict[str, str]:
@@ -30,6 +33,13 @@ def options_from(**given: str) -> Options:
         raise RefusedError(
             f'"{options.month}" is not a month. Write it as YYYY-MM, such as 2024-03.'
         )
+    if options.set_hours and not re.fullmatch(f"{_HOUR}, ?{_HOUR}", options.set_hours):
+        raise RefusedError(
+            f'"{options.set_hours}" is not two hours. Give the UTC hours of the minimum and of '
+            "the maximum, such as 12,18."
+        )
+    if len(options.model) > _LONGEST_MODEL or not options.model.isprintable():
+        raise RefusedError(f"A model's name is one line of up to {_LONGEST_MODEL} characters.")
     for name, choices in CHOICES.items():
         if getattr(options, name) not in ("", *choices):
             raise RefusedError(f"{name} must be {' or '.join(choices)}.")

@@ -7,6 +7,7 @@ import pandas as pd
 from ingest import clocks
 from ingest.outcome import Outcome
 from ingest.readers.base import Clock, Options, Problem, Reading
+from ingest.readers.grib import reader as grib
 from ingest.series import with_series
 from stations.identity import find_stations
 from stations.models import Delivery, Series, Station
@@ -42,6 +43,10 @@ def stations_as_before(scheme: str, names: set[str], delivery: Delivery) -> dict
     if not any(question.startswith("station ") for question in delivery.assumed):
         return find_stations(scheme, names)  # Stored before that was recorded.
     ids = {name: int(delivery.assumed.get(f"station {scheme}:{name}", 0)) for name in names}
+    if grib.NAME in delivery.format:  # A grid is read under the codes of today.
+        then = {pk for question, pk in delivery.assumed.items() if question.startswith("station ")}
+        now = find_stations(scheme, names)
+        ids |= {name: each.pk for name, each in now.items() if str(each.pk) in then}
     stations = Station.objects.select_related("network").in_bulk(ids.values())
     return {name: stations[pk] for name, pk in ids.items() if pk in stations}
 

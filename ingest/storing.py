@@ -7,6 +7,7 @@ import pandas as pd
 from forecasting.storing import store_forecasts
 from ingest.conflicts import MOST_TOLD, conflicts_in
 from ingest.corrections import notice_levels_left
+from ingest.daily_forecasts import derive_days
 from ingest.describing import describe_stations
 from ingest.outcome import Outcome
 from ingest.placing import Placer, stations_of
@@ -41,7 +42,10 @@ def store(reading: Reading, delivery: Delivery, options: Options, outcome: Outco
             _notice_future(rows, delivery, outcome)
             cover(rows, delivery)
             write(rows, series, delivery, outcome)
-    outcome.fates.update(store_forecasts(placer.forecasts(), delivery))
+    forecasts = placer.forecasts()
+    outcome.fates.update(store_forecasts(forecasts, delivery))
+    if days := derive_days(forecasts):
+        outcome.notices.append(f"Daily values worked out from the model's steps: {days:,}.")
 
 
 def write_values(

@@ -1,7 +1,7 @@
 """Processing deliveries in a worker. The database, not the broker, is the record of what waits."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -12,7 +12,8 @@ from django.db.models import F
 from django.utils import timezone
 
 from ingest.deliveries import process, releasable
-from ingest.models import purge_drafts
+from ingest.gfs.downloading import Turn
+from ingest.models import GfsDownload, purge_drafts
 from ingest.watching import Collection, collect
 from stations.models import Delivery
 
@@ -20,7 +21,8 @@ logger = logging.getLogger(__name__)
 MOST_ATTEMPTS = 3
 _OVERDUE = timedelta(minutes=1)
 _PROCESSING = 0x44454C49  # Advisory locks, one for each delivery.
-_WATCHED_FOLDER = 0  # In place of a delivery's id.
+_WATCHED_FOLDER, _DOWNLOADS = 0, -1  # In place of a delivery's id.
+_REQUESTS_A_TURN = 12  # Two minutes of pauses, so that other tasks get the worker too.
 
 
 def queue(delivery: Delivery) -> None:
@@ -82,6 +84,22 @@ def collect_files() -> None:
             queue(delivery)
         elif delivery.state != Delivery.State.STORED:  # What it lacked may exist by now.
             queue_again(delivery)
+
+
+@shared_task
+def download_gfs() -> None:
+    turn = Turn(_REQUESTS_A_TURN)
+    take_turn(turn, GfsDownload.objects.filter(enabled=True))
+    for error in turn.errors:
+        logger.warning("%s", error)
+
+
+def take_turn(turn: Turn, downloads: Iterable[GfsDownload]) -> bool:
+    """False if another is under way: NOAA's limit holds for all of them together."""
+    with _claim(_DOWNLOADS) as is_ours:
+        if is_ours:
+            turn.take(downloads)
+        return is_ours
 
 
 @contextmanager

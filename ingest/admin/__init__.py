@@ -1,3 +1,3 @@
-from ingest.admin import deliveries, mappings, upload
+from ingest.admin import deliveries, gfs, mappings, upload
 
-__all__ = ["deliveries", "mappings", "upload"]
+__all__ = ["deliveries", "gfs", "mappings", "upload"]

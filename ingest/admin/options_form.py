@@ -58,6 +58,16 @@ class OptionsForm(forms.Form):
         _("For local times that happen twice, when the clocks go back."),
     )
     month = text_field(_("Month"), _("Of SYNOP and TEMP reports, as in 2024-03."))
+    model = text_field(_("Model"), _("Its name, for GRIB and for forecasts that give none."))
+    interpolation = choice_field(
+        _("Interpolation"),
+        [("", _("nearest grid point")), ("bilinear", _("bilinear"))],
+        _("From a GRIB grid to the stations."),
+    )
+    set_hours = text_field(
+        _("Set hours"),
+        _("UTC hours whose forecast temperatures stand for the minimum and maximum, as in 12,18."),
+    )
     saved_mapping = forms.ModelChoiceField(
         Mapping.objects.all(),
         label=_("Saved mapping"),

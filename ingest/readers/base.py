@@ -1,6 +1,6 @@
 """What every reader takes and gives. A reader is a module with NAME, recognises and read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from enum import IntEnum
@@ -27,11 +27,24 @@ class Options:
     decimal_mark: str = ""  # "point" or "comma", for numbers such as 1.250
     repeated_hour: str = ""  # "first", "second" or "in-order", for when the clocks go back
     mapping: str = ""  # its text, so that a later edit of a saved one changes no delivery
+    model: str = ""  # its name, for GRIB and for forecasts that give none
+    interpolation: str = ""  # "nearest" or "bilinear", for GRIB
+    set_hours: str = ""  # as in "12,18": the UTC hours whose temperatures stand for the extremes
+
+
+class Place(NamedTuple):
+    """Where a station stood, from `first` up to `last`, in seconds."""
+
+    station: str
+    latitude: float
+    longitude: float
+    first: int
+    last: int
 
 
 @dataclass(frozen=True)
 class Source:
-    """A decoded file. Its lines end in a line feed alone. BUFR has `binary`, and no text."""
+    """A decoded file. Its lines end in a line feed alone. BUFR and GRIB have only `binary`."""
 
     name: str
     text: str
@@ -41,6 +54,7 @@ class Source:
     spanning: frozenset[str] = frozenset()  # the variables that are totals, means or extremes
     binary: bytes = b""
     senders_station: str = ""  # the only one that the sender's key is for
+    places: Callable[[], list[Place]] = list  # of the stations that the sender may send for
 
     @property
     def station(self) -> str:

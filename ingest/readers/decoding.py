@@ -5,7 +5,7 @@ import re
 
 from ingest.readers.base import RefusedError
 
-_SEND_TEXT = "Send a CSV table, a workbook, coded reports or BUFR."
+_SEND_TEXT = "Send a CSV table, a workbook, coded reports, BUFR or GRIB2."
 _UNPACK = "Unpack it, or pack it as zip or gzip."
 _NOT_TEXT = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}": (
@@ -15,10 +15,10 @@ _NOT_TEXT = {
     rb"Rar!\x1a|7z\xbc\xaf|\xfd7zXZ|BZh[1-9]1AY": (
         f"This file is a rar, 7z, xz or bzip2 archive. {_UNPACK}"
     ),
-    rb"GRIB": f"This file is in GRIB, which Aforo cannot read. {_SEND_TEXT}",
 }
 _BUFR = re.compile(rb"BUFR[^\x20-\x7e]..[\x02-\x04]", re.DOTALL)  # its length, then its edition
-_BEFORE_BUFR = 1024  # bytes of a bulletin's envelope
+_GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)  # ends with its edition
+_ENVELOPE = 1024  # bytes of a bulletin's envelope
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,7 +29,15 @@ _CONTROL = re.compile(r"[\x00\x04-\x08\x0e-\x19\x1b]")  # Bulletins use \x01 to 
 
 
 def is_bufr(content: bytes) -> bool:
-    return bool(_BUFR.search(content, 0, _BEFORE_BUFR))
+    return bool(_BUFR.search(content, 0, _ENVELOPE))
+
+
+def is_grib(content: bytes) -> bool:
+    return bool(_GRIB.search(content, 0, _ENVELOPE))
+
+
+def is_binary(content: bytes) -> bool:
+    return is_bufr(content) or is_grib(content)
 
 
 def decode(content: bytes) -> str:

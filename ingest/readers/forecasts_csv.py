@@ -28,11 +28,15 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Reading:
     table = read_table(source)
-    table.require(_NEEDED if source.station else ("station", *_NEEDED), _LAYOUT)
+    is_named = bool(source.options.model) and "model" not in table
+    needed = _NEEDED[1:] if is_named else _NEEDED
+    table.require(needed if source.station else ("station", *needed), _LAYOUT)
     table.leave_out(("station", *_NEEDED, "period", "unit"))
 
     columns: dict[str, Any] = {"line": table.line, "station": measures.read_stations(table).text()}
-    columns["model"] = measures.read_codes(table, "model").text()
+    columns["model"] = (
+        source.options.model if is_named else measures.read_codes(table, "model").text()
+    )
     for name in ("issued", "valid"):
         columns[name], columns[f"{name}_clock"] = read_times(table, name)
     variables = measures.read_variables(table)

@@ -14,9 +14,11 @@ from ingest.readers import (
     wis,
 )
 from ingest.readers.base import Reader, RefusedError, Source
+from ingest.readers.grib import reader as grib
 
 # The first that recognises a file reads it.
 READERS: tuple[Reader, ...] = (
+    grib,
     observations_json,
     mapped,
     toa5,
@@ -40,6 +42,6 @@ def reader_for(source: Source) -> Reader:
         f'The format is not recognised: the file begins "{first_line}". If it is a table with no '
         "header, or an unusual one, say what its columns are in a mapping: give --mapping, or use "
         "the upload page. With no mapping, Aforo reads tables with usual headers, such as "
-        "station,time,variable,value; JSON; SYNOP, TEMP, BUFR and IGRA 2; Campbell TOA5; and the "
-        "files of IDEAM, CONAGUA, INMET, GHCN-Daily, Ogimet and wis2box."
+        "station,time,variable,value; JSON; SYNOP, TEMP, BUFR and IGRA 2; GRIB2; Campbell TOA5; "
+        "and the files of IDEAM, CONAGUA, INMET, GHCN-Daily, Ogimet and wis2box."
     )

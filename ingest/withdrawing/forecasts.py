@@ -2,10 +2,12 @@
 
 from collections import Counter
 
+import pandas as pd
 from django.db.models import Q
 
 from forecasting import retracting
 from forecasting.storing import store_forecasts
+from ingest.daily_forecasts import derive_days
 from ingest.readers import forecasts_csv
 from ingest.withdrawing.replay import replay
 from stations import bulk
@@ -26,8 +28,11 @@ def retract_forecasts(delivery: Delivery) -> Counter[str]:
     first, last = taken["issued"].min(), taken["issued"].max()
     overlap = Q(first_issued__lte=bulk.to_datetime(last), last_issued__gte=bulk.to_datetime(first))
     others = Delivery.objects.filter(overlap | _UNDATED, state__in=_STORED).exclude(pk=delivery.pk)
+    touched = [taken]
     for other in others.order_by("pk"):
         for placer in replay(other, set(taken["station_id"].tolist())):
             if len(rows := placer.forecasts()):
-                store_forecasts(rows[rows["issued"].between(first, last)], other)
+                touched.append(rows[rows["issued"].between(first, last)])
+                store_forecasts(touched[-1], other)
+    derive_days(pd.concat(rows[["station_id", "issued"]] for rows in touched))
     return retracting.tidy_up(taken)

@@ -1,0 +1,1 @@
+"""Downloading GFS from NOAA's NOMADS, through its grib filter."""
