@@ -90,6 +90,12 @@ class TestScenario:
         assert scenario.forecasts["issued"].max() <= NOW
         assert scenario.forecasts["valid"].max() > NOW + timedelta(days=2)
 
+    def test_a_run_is_missed_and_one_station_lacks_the_latest(self, scenario):
+        runs = scenario.forecasts["issued"].drop_duplicates()
+        assert (runs.diff() > timedelta(days=1)).sum() == 1
+        latest = scenario.forecasts.groupby("station")["issued"].max()
+        assert latest.index[latest < runs.max()].tolist() == ["SYN-11"]
+
     def test_the_model_is_cold_in_the_valleys_and_warm_on_the_paramo(self, scenario):
         observed = scenario.extremes.rename(columns={"time": "valid", "value": "observed"})
         pairs = scenario.forecasts.merge(observed)

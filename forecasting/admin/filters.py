@@ -62,8 +62,8 @@ class ByLead(admin.SimpleListFilter):
 @admin.register(Filter)
 class FilterAdmin(EditOnly, ModelAdmin):
     list_display = (
-        *("station", "measure", "model_name", "timing", "state"),
-        *("verified", "error_before", "error_after"),
+        *("station", "measure", "model_name", "timing"),
+        *("error_before", "error_after", "state", "verified"),
     )
     list_fullwidth = True
     list_filter = (

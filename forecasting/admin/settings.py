@@ -20,7 +20,7 @@ def _optional(filters: Iterable[Filter]) -> list[tuple[str, str]]:
     return [(name, name) for name in names]
 
 
-class SettingsForm(forms.ModelForm):  # type: ignore[type-arg]
+class SettingsForm(forms.ModelForm):
     left_out = forms.MultipleChoiceField(
         label=_("Predictors left out"),
         required=False,

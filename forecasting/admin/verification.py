@@ -103,7 +103,7 @@ def score_rows(table: pd.DataFrame, by: list[str]) -> dict[str, Any]:
         groups.setdefault(key, {"key": key, "station": row["station"]})[row["forecast"]] = row
     for group in groups.values():
         raw, corrected = group["raw"]["rmse"], group["corrected"]["rmse"]
-        group["change"] = f"{corrected / raw - 1:+.0%}" if raw else ""
+        group["change"] = f"{corrected / raw - 1:+.1%}" if raw else ""
         group["is_worse"] = corrected > raw
         group["forecasts"] = [group.get(name) for name in FORECASTS]
         coverage = group["corrected"]["coverage"]

@@ -8,7 +8,7 @@
     sky: ["#2a9fc9", "#a5e3f7"], olive: ["#857a00", "#d9cf4a"], grey: ["#6b7280", "#9ca3af"],
   };
   const DASHES = { solid: [], dashed: [7, 4], dotted: [2, 3], mixed: [9, 3, 2, 3] };
-  const PAPER_WIDTH = 680, FEW_POINTS = 20, YEAR = 365 * 86400, DAY = 86400;
+  const PAPER_WIDTH = 680, FEW_POINTS = 20, MANY_LINES = 5, YEAR = 365 * 86400, DAY = 86400;
   const charts = [];
   let printing = false;
 
@@ -154,9 +154,10 @@
       height: spec.height,
       padding: [10, second ? 0 : 36, 0, 0],
       tzDate: (time) => uPlot.tzDate(new Date(time * 1000), spec.zone ?? "UTC"),
-      cursor: { y: false, points: { show: false } },
+      // Among many lines, the one under the pointer stands out.
+      cursor: { y: false, points: { show: false }, focus: { prox: spec.traces.length > MANY_LINES ? 8 : -1 } },
       scales: {
-        x: { time: !!spec.zone, range: (u, min, max) => (min === max ? [min - half, max + half] : [min, max]) },
+        x: { time: !!spec.zone, range: (u, min, max) => (spec.x.length === 1 ? [min - half, min + half] : [min, max]) },
         y: scale(spec.axis, spec.thresholds),
         ...(second && { second: scale(second, []) }),
       },
