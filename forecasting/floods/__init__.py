@@ -1,0 +1,1 @@
+"""Flood forecasts for basins, from the stored record."""

@@ -1,0 +1,1 @@
+"""Rain, runoff and river flow, as functions on arrays."""
