@@ -45,7 +45,7 @@ class Map:
 
         One that comes later does not push out of this list those that served until then.
         """
-        own = np.flatnonzero(self.stations == station)
+        own = np.flatnonzero(self.stations == station).tolist()
         return [each for index in own for each in self._around(index)]
 
     def _around(self, index: int) -> list[Candidate]:
