@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from stations.periods import DAY, HOUR
 
-Floats, Leads = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Leads = NDArray[np.int64]
 RAIN, TEMPERATURE = "precipitation", "air_temperature"
 MINIMUM, MAXIMUM = "air_temperature_min", "air_temperature_max"
 AVERAGED = (

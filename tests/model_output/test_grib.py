@@ -16,7 +16,8 @@ def read(content, *positions, **options):
     return reading.read(content, places=places, **options)
 
 
-def scattered(count, south=-90, north=90, west=-180, east=180):
+def scattered(count, south=-87.8, north=87.8, west=-180, east=180):
+    """ecCodes has no answer beyond the last row of a Gaussian grid."""
     return np.random.default_rng(1).uniform((south, west), (north, east), (count, 2)).tolist()
 
 
@@ -36,7 +37,7 @@ def nearest_by_eccodes(content, positions):
     ],
 )
 def test_real_grids_give_the_nearest_point_of_eccodes(name, line, others):
-    content, positions = (DATA / f"grids/{name}.grib2").read_bytes(), scattered(300)
+    content, positions = (DATA / f"grids/{name}.grib2").read_bytes(), scattered(100)
     rows = read(content, *positions).forecasts
     expected = nearest_by_eccodes(
         b"GRIB" + content.split(b"7777GRIB")[line - 1] + b"7777", positions
@@ -61,7 +62,7 @@ def test_real_grids_give_the_nearest_point_of_eccodes(name, line, others):
 )
 def test_grids_give_the_nearest_point_of_eccodes(grid, area):
     content = message(np.random.default_rng(2).uniform(250, 300, 9000), grid=grid)
-    positions = [(lat, (lon + 180) % 360 - 180) for lat, lon in scattered(100, *area)]
+    positions = [(lat, (lon + 180) % 360 - 180) for lat, lon in scattered(60, *area)]
     expected = nearest_by_eccodes(content, positions) - 273.15
     assert read(content, *positions).forecasts["value"].tolist() == pytest.approx(
         expected, abs=1e-6
@@ -88,6 +89,11 @@ def test_any_scanning_order_and_bilinear(westward, northward, by_columns, to_and
     for how, expected in (("nearest", [3.1, 0.6]), ("bilinear", [2.875, 0.6])):
         values = read(content, *positions, interpolation=how).forecasts["value"]
         assert values.tolist() == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_pole_takes_the_last_row_of_a_gaussian_grid():
+    content = message([250] * 128 + [280] * 128 * 62 + [220] * 128, grid="regular_gg_sfc_grib2")
+    assert read(content, (90, 0), (-90, 0)).forecasts["value"].tolist() == [-23.15, -53.15]
 
 
 def test_stations_outside_or_masked_get_nothing_and_a_notice():

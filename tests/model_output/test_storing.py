@@ -7,6 +7,8 @@ import pytest
 from django.db.backends.postgresql.psycopg_any import DateTimeTZRange
 
 from forecasting.models import ForecastSeries
+from ingest.preview import preview
+from ingest.readers.base import Options
 from stations.models import Network, Site, Station
 from tests.api.clients import bearer, deliver, key_for
 from tests.model_output.grids import after, gfs_step, message
@@ -101,3 +103,9 @@ def test_positions_are_those_of_the_valid_time_and_can_be_mended():
     Site.objects.filter(pk=moved.pk).update(latitude=2)
     command("reread", delivery.pk)
     assert export("forecasts")["value"].round(3).tolist() == [0, 8]
+
+
+def test_the_upload_page_previews_a_grid(admin_user):
+    add_stations("A")
+    found = preview(gfs_step(12), "f012", Options(), admin_user)
+    assert (found.outcome.error, found.outcome.counts()["new"], found.known) == ("", 5, ["A"])

@@ -62,7 +62,7 @@ class _Sampler:
         if (grid := text("gridType")) not in _GRIDS:
             return f"the grid is {grid}: regrid it to latitude and longitude, as with wgrib2 or cdo"
         run = (number(key) for key in ("year", "month", "day", "hour", "minute"))
-        issued = int(datetime(*run, tzinfo=UTC).timestamp())  # type: ignore[misc, arg-type]
+        issued = int(datetime(*run, tzinfo=UTC).timestamp())  # type: ignore[misc]
         self.eccodes.codes_set(handle, "stepUnits", "m")
         start, end = 60 * number("startStep"), 60 * number("endStep")
         if not 0 <= start <= end <= _LONGEST:
@@ -89,7 +89,8 @@ class _Sampler:
         if size != number("numberOfDataPoints"):
             raise ValueError
         if (grid := self.eccodes.codes_get_string(handle, "md5Section3")) not in self.stencils:
-            self.stencils[grid] = stencil(*self._points(handle), *self.places)
+            lat, lon = self._points(handle)
+            self.stencils[grid] = stencil(lat, lon, *self.places)
         return self.stencils[grid]
 
     def _points(self, handle: int) -> list[Floats]:

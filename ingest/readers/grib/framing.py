@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 CUT_SHORT = "the message is cut short or altered: fetch it again, in binary mode"
+_HEADLESS = "these bytes are the end of a message that has lost its beginning"
 _OLD = "the message is in GRIB edition 1: convert it with grib_set -s edition=2"
 _START = re.compile(rb"GRIB(?:...\x01|...\x02\0\0\0)", re.DOTALL)
 _END = b"7777"
@@ -47,7 +48,7 @@ def find_fields(content: bytes) -> tuple[list[Frame], list[tuple[int, str]]]:
         between = content[position : found.start() if found else None]
         if is_whole and (_END in between or between.startswith(b"GRIB"[: len(between) or 4])):
             number += 1
-            faults.append((number, CUT_SHORT))
+            faults.append((number, _HEADLESS if _END in between else CUT_SHORT))
         if not found:
             return frames, faults
         number, start = number + 1, found.start()
