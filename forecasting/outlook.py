@@ -11,6 +11,7 @@ from forecasting.models import ForecastSeries
 from forecasting.reading import with_corrections
 from stations.commands import Selection
 from stations.periods import DAILY, DAY, HOUR, dates_of
+from stations.spreadsheets import iso_times
 
 COLUMNS = (
     *("station", "name", "model", "variable", "date", "valid", "value", "low", "high", "raw"),
@@ -52,8 +53,7 @@ def outlook(selection: Selection, at: int, days: int = USUAL_DAYS, model: str = 
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
-    times = {name: pd.to_datetime(table[name], unit="s") for name in ("valid", "issued")}
-    return table.assign(**{k: v.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for k, v in times.items()})
+    return iso_times(table, "valid", "issued")
 
 
 def _daily_series(selection: Selection, model: str) -> pd.DataFrame:

@@ -33,3 +33,9 @@ def csv_text(table: pd.DataFrame, header: bool = False) -> str:
             if any(each != cell for each, cell in texts.items()):
                 guarded[str(name)] = column.map(texts)
     return table.assign(**guarded).to_csv(header=header, index=False, lineterminator="\n")
+
+
+def iso_times(table: pd.DataFrame, *names: str) -> pd.DataFrame:
+    """With these columns, of seconds or of times in UTC, as ISO 8601 text."""
+    times = {name: pd.to_datetime(table[name], unit="s", utc=True) for name in names}
+    return table.assign(**{k: v.dt.strftime("%Y-%m-%dT%H:%M:%SZ") for k, v in times.items()})

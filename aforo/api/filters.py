@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
@@ -15,11 +14,11 @@ from rest_framework.serializers import BooleanField, CharField, DictField, Float
 
 from aforo.api.forecasts import MODEL, VIEW
 from forecasting import tuning
-from forecasting.models import Adjustment, Correction, Filter
+from forecasting.history import vectors
+from forecasting.models import Adjustment, Filter
 from forecasting.outlook import with_iso_times
 from forecasting.verification import filters_in
 from forecasting.verifying import paired
-from stations import bulk
 from stations.api import parameters
 from stations.api.routes import REFUSALS, Route
 from stations.api.tables import Computed, Table, one
@@ -145,19 +144,11 @@ class History(Computed):
         ((filter, rows),) = paired(
             [_numbered(self.kwargs["id"])], self.selection.first, self.selection.last
         )
-        made = Correction.objects.filter(series=filter.pk, method=filter.learnt_method)
-        for name, field in (("coefficients", "coefficients"), ("contributions", "terms")):
-            vectors = {
-                bulk.to_seconds(issued): dict(zip(filter.predictors, numbers, strict=True))
-                for issued, packed in made.values_list("issued", field)
-                if len(numbers := _unpacked(packed)) == len(filter.predictors)
-            }
-            rows[name] = pd.Series([vectors.get(issued) for issued in rows["issued"]], dtype=object)
+        both = vectors(filter, rows["issued"])
+        for name, table in zip(("coefficients", "contributions"), both, strict=True):
+            known = table.dropna().round(5).to_dict("index")
+            rows[name] = pd.Series([known.get(row) for row in rows.index], dtype=object)
         return with_iso_times(rows)
-
-
-def _unpacked(packed: bytes) -> list[float]:
-    return np.frombuffer(packed, "<f4").astype(float).round(5).tolist()
 
 
 class Candidates(Computed):

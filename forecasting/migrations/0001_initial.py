@@ -107,8 +107,8 @@ class Migration(migrations.Migration):
                     "verified",
                     models.PositiveIntegerField(default=0, verbose_name="forecasts verified"),
                 ),
-                ("rmse_raw", models.FloatField(null=True, verbose_name="RMSE before (K)")),
-                ("rmse_corrected", models.FloatField(null=True, verbose_name="RMSE after (K)")),
+                ("rmse_raw", models.FloatField(null=True, verbose_name="RMSE before")),
+                ("rmse_corrected", models.FloatField(null=True, verbose_name="RMSE after")),
                 ("failure", models.TextField(blank=True, verbose_name="failure")),
                 ("updated_at", models.DateTimeField(null=True, verbose_name="last run")),
                 (

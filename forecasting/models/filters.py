@@ -62,8 +62,8 @@ class Filter(models.Model):
     )  # Empty where no series has the forecast's own variable and period.
     predictors = ArrayField(models.TextField(), default=list, verbose_name=_("predictors"))
     verified = models.PositiveIntegerField(_("forecasts verified"), default=0)
-    rmse_raw = models.FloatField(_("RMSE before (K)"), null=True)
-    rmse_corrected = models.FloatField(_("RMSE after (K)"), null=True)
+    rmse_raw = models.FloatField(_("RMSE before"), null=True)
+    rmse_corrected = models.FloatField(_("RMSE after"), null=True)
     failure = models.TextField(_("failure"), blank=True)
     updated_at = models.DateTimeField(_("last run"), null=True)
 

@@ -215,6 +215,8 @@ def test_the_task_corrects_and_the_command_gives_the_error_before_and_after(stat
     call_command("correct", stderr=messages)
     expected = f"RMSE {filter.rmse_raw:.2f} K before, {filter.rmse_corrected:.2f} K after"
     assert expected in messages.getvalue()
+    call_command("correct", "--method", "ideam", stderr=messages)
+    assert set(exported()["method"]) == {"raw", "ideam"}
 
 
 def elsewhere(pool, work):

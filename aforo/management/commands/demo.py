@@ -26,7 +26,7 @@ The admin is ready.
   Password:  {password}
 
 Start with the review queue: open a finding, and accept, reject or correct it.
-Then see the stations' state, the held station's delivery and the forecast filters.
+Then see the stations' state, the held station's delivery, the outlook and the basins.
 Ctrl-C stops the demo and deletes all of it."""
 
 
