@@ -24,6 +24,9 @@ def note_stations(since: Mapping[int, datetime]) -> None:
     readers = [
         *Basin.objects.filter(outlet__in=since).values_list("pk", "outlet"),
         *BasinGauge.objects.filter(station__in=since).values_list("basin", "station"),
+        *Basin.objects.filter(outlet__reservoir__outflow_station__in=since).values_list(
+            "pk", "outlet__reservoir__outflow_station"
+        ),
     ]
     note_basins((basin, since[station]) for basin, station in readers)
 

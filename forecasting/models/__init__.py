@@ -13,6 +13,7 @@ from forecasting.models.basins import (
 )
 from forecasting.models.filters import Adjustment, Change, Correction, Filter, FilterState, Method
 from forecasting.models.forecasts import Forecast, ForecastSeries, SetAsideForecast
+from forecasting.models.hydrometry import Gauging, RatingCurve, Reservoir
 
 __all__ = [
     "FLOOD_MODELS",
@@ -32,7 +33,10 @@ __all__ = [
     "FlowForecast",
     "Forecast",
     "ForecastSeries",
+    "Gauging",
     "Method",
+    "RatingCurve",
+    "Reservoir",
     "SetAsideForecast",
     "WarningLevel",
 ]

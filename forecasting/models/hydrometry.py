@@ -1,0 +1,130 @@
+"""Rating curves, their gaugings, and reservoirs: what turns a water level into a flow."""
+
+from zoneinfo import ZoneInfo
+
+from django.contrib.postgres.constraints import ExclusionConstraint
+from django.contrib.postgres.fields import BigIntegerRangeField, DateTimeRangeField, RangeOperators
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.db.models import F, Func, Q, Value
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from forecasting.science.floods import rating
+from stations.models import Station
+from stations.models.stations import always
+
+_ONE_STATION = Func(
+    F("station"),
+    F("station"),
+    Value("[]"),
+    function="int8range",
+    output_field=BigIntegerRangeField(),
+)
+
+
+class RatingCurve(models.Model):
+    """A table, or else power laws fitted to its gaugings."""
+
+    station = models.ForeignKey(
+        Station, models.PROTECT, related_name="rating_curves", verbose_name=_("station")
+    )
+    period = DateTimeRangeField(_("valid"), default=always)
+    note = models.CharField(_("note"), max_length=200, blank=True)
+    table = models.JSONField(default=list, blank=True)  # Rows of stage (m) and discharge (m³/s).
+    segments = models.JSONField(default=list, blank=True)  # Each a rating.Segment.
+    lowest = models.FloatField(_("lowest stage (m)"))
+    highest = models.FloatField(_("highest stage (m)"))
+
+    class Meta:
+        verbose_name = _("rating curve")
+        ordering = ["station_id", "period"]
+        constraints = [
+            ExclusionConstraint(
+                name="one_rating_at_a_time",
+                expressions=[
+                    (_ONE_STATION, RangeOperators.OVERLAPS),
+                    ("period", RangeOperators.OVERLAPS),
+                ],
+                violation_error_message=_("The station has another curve in this period."),
+            ),
+            models.CheckConstraint(condition=Q(period__isempty=False), name="rating_period_lasts"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.station.code}, {self.validity}"
+
+    @property
+    def validity(self) -> str:
+        bounds = (gettext("from %s"), self.period.lower), (gettext("until %s"), self.period.upper)
+        zone = ZoneInfo(self.station.timezone)
+        words = [text % f"{at.astimezone(zone):%Y-%m-%d %H:%M}" for text, at in bounds if at]
+        return " ".join(words) or gettext("at all times")
+
+    @property
+    def curve(self) -> rating.Curve:
+        if self.table:
+            return rating.Table(self.table)
+        segments = [rating.Segment(*each) for each in self.segments]
+        return rating.PowerLaw(segments, self.lowest, self.highest)
+
+
+class Gauging(models.Model):
+    """One measurement of discharge. Beside a table, it serves only as a check."""
+
+    curve = models.ForeignKey(RatingCurve, models.CASCADE, related_name="gaugings")
+    time = models.DateTimeField(_("time"), null=True, blank=True)
+    stage = models.FloatField(_("stage (m)"))
+    flow = models.FloatField(_("discharge (m³/s)"), validators=[MinValueValidator(0)])
+    uncertainty = models.FloatField(
+        _("standard uncertainty (m³/s)"), null=True, blank=True, validators=[MinValueValidator(0)]
+    )
+    left_out = models.BooleanField(_("left out"), default=False)
+
+    class Meta:
+        verbose_name = _("gauging")
+        ordering = ["stage", "id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.flow:g} m³/s, {self.stage:g} m"
+
+
+class Reservoir(models.Model):
+    station = models.OneToOneField(
+        Station,
+        models.PROTECT,
+        related_name="reservoir",
+        verbose_name=_("station"),
+        help_text=_("Its stage is the reservoir's level."),
+    )
+    table = models.JSONField()  # Rows of elevation (m), storage (m³) and perhaps outflow (m³/s).
+    gauge_zero = models.FloatField(
+        _("elevation of the gauge's zero (m)"),
+        default=0,
+        help_text=_("Added to the stage. Leave 0 if the stage is an elevation already."),
+    )
+    outflow_station = models.ForeignKey(
+        Station,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("outflow measured at"),
+        help_text=_(
+            "This station, or one below the dam. If empty: the table's outflow, "
+            "or with none there, this station's discharge."
+        ),
+    )
+
+    class Meta:
+        verbose_name = _("reservoir")
+        ordering = ["station__code"]
+
+    def __str__(self) -> str:
+        return str(self.station)
+
+    @property
+    def outflow_gauge(self) -> Station | None:
+        """Where the outflow is measured. None if it comes from the table."""
+        return self.outflow_station or (None if len(self.table[0]) > 2 else self.station)
