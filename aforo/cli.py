@@ -25,6 +25,7 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   key              add, list or revoke the keys with which stations use the API
   qc               check stored observations again
   monitor          find silent stations, gaps, drifts and jumps; write a station's report
+  gfs              download the GFS runs that the admin has set up
   correct          bring the forecast filters up to date
   outlook          write the coming days' corrected maxima and minima
   verify           score the model, its correction and persistence

@@ -44,6 +44,8 @@ SIDEBAR = [
             _forecast_page(_("Verification"), "fact_check", "verification"),
             _item(_("Forecast filters"), "thermostat", "forecasting", "filter")
             | {"active": _is_at_filters},
+            _item(_("GFS downloads"), "cloud_download", "ingest", "gfsdownload"),
+            _item(_("GFS runs"), "cloud_sync", "ingest", "gfsrun"),
         ],
     },
     {

@@ -74,7 +74,8 @@ def observing(forecasts: ForecastSeries, sensors: Sensors, earlier: int | None =
         spans = ((pk, period_seconds(p)) for (name, p), pk in sensors.items() if name == wanted)
         return sorted((each for each in spans if each[1] <= longest), key=lambda each: -each[1])
 
-    if variable == "precipitation":
+    # GFS also gives every total since its start, which nobody asks to have corrected.
+    if variable == "precipitation" and span <= DAY and not DAY % (span or DAY):
         totals = (each for each in of(variable, span) if each[1] and not span % each[1])
         return Observing(exact, tuple(totals), "sum")
     if forecasts.period != DAILY:

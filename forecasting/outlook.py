@@ -85,7 +85,12 @@ def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:
         valid = at + (rows["run"] + rows["lead"] - at) % DAY + rows["ahead"]
         dates, today = dates_of(valid.to_numpy(), *day), dates_of(np.array([at + 1]), *day)
         rows = rows.assign(valid=valid, issued=valid - rows["lead"], date=dates.astype(str))
-        tables.append(rows[(rows["issued"] <= at) & (today <= dates) & (dates < today + days)])
+        # A model's first 24 hours of rain are seldom the station's own day.
+        is_days_own = pd.Series(dates != dates_of(valid.to_numpy() + 1, *day))
+        is_wanted = is_days_own | ~is_days_own.groupby([rows[k] for k in _GROUP]).transform("any")
+        tables.append(
+            rows[is_wanted & (rows["issued"] <= at) & (today <= dates) & (dates < today + days)]
+        )
     return pd.concat(tables) if tables else pd.DataFrame()
 
 

@@ -17,7 +17,7 @@ from forecasting.science import adjusting, methods, rain, seasons, timeline
 from stations import bulk, values
 from stations.catalogue import Statistic
 from stations.models import Station
-from stations.periods import DAY
+from stations.periods import DAY, period_seconds
 
 LONGEST_LEAD = 60 * DAY
 MOST_OTHER_VARIABLES = 12
@@ -141,10 +141,13 @@ def _adjustments(
 
 
 def _companions(forecasts: list[ForecastSeries]) -> dict[object, list[ForecastSeries]]:
-    """The series of each run and lead that a regression can use: not codes, and not angles."""
+    """The series of each run and lead that a regression can use: no codes, angles or long totals."""
     companions: dict[object, list[ForecastSeries]] = defaultdict(list)
     for series in forecasts:
-        if series.variable.statistic != Statistic.CODE and "direction" not in series.variable_id:
+        is_number = (
+            series.variable.statistic != Statistic.CODE and "direction" not in series.variable_id
+        )
+        if is_number and period_seconds(series.period) <= DAY:
             companions[_run_of(series)].append(series)
     return companions
 

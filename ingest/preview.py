@@ -13,7 +13,7 @@ from ingest.contents import Contents
 from ingest.deliveries import process, receive
 from ingest.outcome import Outcome
 from ingest.readers.base import Clock, Options, Reading, RefusedError, Source
-from ingest.readers.decoding import is_bufr
+from ingest.readers.decoding import is_binary
 from ingest.readers.unpacking import Part
 from ingest.storing import store
 from stations import bulk
@@ -79,7 +79,7 @@ def _beginning(contents: Contents) -> list[Part]:
     for part in contents.parts[:MOST_FILES]:
         if len(part.content) <= left:
             parts.append(part)
-        elif not parts and is_bufr(part.content):
+        elif not parts and is_binary(part.content):
             end = part.content.find(b"7777BUFR", left)
             parts.append(part._replace(content=part.content[: end + 4]) if end > 0 else part)
         elif not parts:

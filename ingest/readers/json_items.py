@@ -12,8 +12,19 @@ SHAPE = (
     'Send a list of items such as {"station": "A", "time": "2024-03-31T12:00Z", '
     '"air_temperature": 14.2}, or an object that has one under "observations".'
 )
-_LISTS = ("observations", "results")
-_SHARED = ("station", "time", "date", "variable", "period", "sensor", "unit")
+_LISTS = ("observations", "forecasts", "results")
+_SHARED = (
+    "station",
+    "time",
+    "date",
+    "variable",
+    "period",
+    "sensor",
+    "unit",
+    "model",
+    "issued",
+    "valid",
+)
 _BETWEEN = re.compile(r"\s*")
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")

@@ -32,6 +32,8 @@ def runs(days):
 def test_a_missing_run_falls_back_to_an_earlier_one_and_then_to_the_mean_of_ten():
     add_stations("A")
     runs([*range(15), 16])
+    first_day = f"A,gfs,{stamp(24 * 15)},{stamp(24 * 16)},air_temperature_max,24h,99"
+    send(f"station,model,issued,valid,variable,period,value\n{first_day}\n")
 
     def at(day, hour):
         found = table("outlook", "--at", stamp(24 * day + hour))
