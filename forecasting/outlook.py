@@ -35,6 +35,7 @@ def outlook(selection: Selection, at: int, days: int = USUAL_DAYS, model: str = 
     if due.empty:
         return pd.DataFrame(columns=COLUMNS)
     spans = due.groupby("series_id")["issued"].agg(["min", "max"])
+    series = series[series["series_id"].isin(spans.index)]
     found = due.merge(_forecasts(spans.index, spans["min"], spans["max"]))
     best = found.sort_values("issued").drop_duplicates([*_GROUP, "date"], keep="last")
 

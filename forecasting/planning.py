@@ -141,7 +141,7 @@ def _adjustments(
 
 
 def _companions(forecasts: list[ForecastSeries]) -> dict[object, list[ForecastSeries]]:
-    """The series of each run and lead that a regression can use: no codes, angles or long totals."""
+    """Each run and lead's series that a regression can use: no codes, angles or long totals."""
     companions: dict[object, list[ForecastSeries]] = defaultdict(list)
     for series in forecasts:
         is_number = (
