@@ -29,6 +29,8 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   correct          bring the forecast filters up to date
   outlook          write the coming days' corrected maxima and minima
   verify           score the model, its correction and persistence
+  basin            set up a basin for flood forecasts, list basins, or score one
+  flood [CODE]     bring the basins' flood forecasts up to date
   audit            list what is wrong with the stations' metadata
   export WHAT      write stations, observations, aggregates, findings... as CSV
   serve            run the admin, the API, the worker and the schedule

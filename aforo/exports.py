@@ -13,6 +13,7 @@ from django.db.models import Prefetch, QuerySet
 from django.db.models.functions import Collate
 
 from forecasting.exporting import forecast_tables
+from forecasting.floods import exporting as flows
 from qc.models import Finding
 from qc.wording import describe
 from stations import aggregating, ascents, bulk, values
@@ -212,4 +213,5 @@ EXPORTS = {
         "station,model,issued,valid,variable,period,value,corrected,low,high,method,live",
         forecast_tables,
     ),
+    "flows": Export(flows.COLUMNS, flows.flow_tables),
 }

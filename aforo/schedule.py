@@ -16,6 +16,7 @@ _ENTRIES = {
     "qc.tasks.update_summaries": ("Count values and look for silent stations", 15, "minutes"),
     "qc.tasks.compare_with_neighbours": ("Look for drifts and jumps", 1, "days"),
     "qc.tasks.send_reports": ("Send reports by e-mail", 15, "minutes"),
+    "forecasting.tasks.forecast_floods": ("Forecast floods", 1, "minutes"),
     "forecasting.tasks.correct_forecasts": ("Correct forecasts", 15, "minutes"),
 }
 

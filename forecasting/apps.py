@@ -9,4 +9,5 @@ class ForecastingConfig(AppConfig):
     verbose_name = _("Forecasts")
 
     def ready(self) -> None:
-        import_module("forecasting.changes")  # Connects its receivers.
+        import_module("forecasting.changes")  # These connect their receivers.
+        import_module("forecasting.floods.changes")

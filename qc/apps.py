@@ -20,4 +20,5 @@ class QcConfig(AppConfig):
         signals.site_changed.connect(rechecking.note_site_changed)
         post_migrate.connect(profiles.add_built_in_profiles, sender=self)
         import_module("qc.audits")
+        import_module("qc.monitoring.flood_alerts")
         import_module("qc.monitoring.notes")

@@ -9,7 +9,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerView
 
-from aforo.api import filters
+from aforo.api import basins, filters
 from aforo.api.forecasts import Forecasts, Outlook, Verification
 from aforo.api.judgements import Findings, Reviews
 from aforo.api.network import SeriesTable, Stations, Variables
@@ -17,6 +17,7 @@ from aforo.api.values import Aggregates, Observations, Soundings
 from ingest.api.deliveries import Deliveries, OneDelivery, Problems
 
 _TABLES = (
+    *(basins.Basins, basins.Alerts),
     *(Stations, SeriesTable, Variables, Observations, Aggregates, Soundings),
     *(Findings, Reviews, Deliveries, Forecasts, Outlook, Verification, filters.Filters),
 )
@@ -41,6 +42,11 @@ urlpatterns = [
     path("filters/<int:id>/predictors/", filters.Candidates.as_list(), name="filter-predictors"),
     path("filters/<int:id>/reset/", filters.Reset.as_view(), name="filter-reset"),
     path("filters/<int:id>/retune/", filters.Retune.as_view(), name="filter-retune"),
+    path("basins/<slug:code>/", basins.Basins.as_record(), name="basin-detail"),
+    *(
+        path(f"basins/<slug:code>/{table.name}/", table.as_list(), name=f"basin-{table.name}")
+        for table in (basins.Flows, basins.Steps, basins.BasinScores, basins.Floods)
+    ),
     # These hold no data, so they need no sign-in.
     path("schema/", cache_page(3600)(SpectacularJSONAPIView.as_view()), name="api-schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api-schema"), name="api-docs"),

@@ -1,0 +1,102 @@
+"""The chance of passing each warning level, and one alert for each crossing."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from django.dispatch import Signal
+from django.utils import timezone
+
+from forecasting.floods.discharge import flow_at_stage
+from forecasting.models import Basin, BasinStep, FloodAlert, WarningLevel
+from forecasting.science.floods.scores import chance_above
+from stations import bulk
+
+# alert: FloodAlert, just created. Sent inside the transaction that made it.
+alert_raised = Signal()
+RECEDED = 0.9  # Of a level's flow. Under this, and with half the chance, its alert ends.
+_RECENT = 3  # steps. An older forecast, as from an archive, raises nothing.
+
+
+class Risk(NamedTuple):
+    level: WarningLevel
+    threshold: float | None  # None for a stage that no rating curve turns into a flow
+    chances: dict[datetime, float]  # of being above it, at each valid time of the latest forecast
+
+    @property
+    def chance(self) -> float:
+        return max(self.chances.values(), default=0)
+
+    @property
+    def expected_at(self) -> datetime | None:
+        likely = (
+            t for t, chance in self.chances.items() if 100 * chance >= self.level.alert_chance
+        )
+        return next(likely, None)
+
+
+def risks(basin: Basin) -> list[Risk]:
+    """By all that is known of the latest step, including data that came after its forecast."""
+    issued, known, found = basin.last_step, basin.quantiles, []
+    for level in basin.levels.all():
+        threshold, chances = level.flow, {}
+        if level.stage is not None:
+            threshold = flow_at_stage(
+                basin.outlet, level.stage, bulk.to_seconds(issued or timezone.now())
+            )
+        if threshold is not None and issued:
+            probabilities = np.array(known["probabilities"])
+            for lead, flows in zip(known["leads"], known["flows"], strict=True):
+                valid = issued + timedelta(seconds=lead * basin.step_seconds)
+                chances[valid] = chance_above(threshold, np.array(flows), probabilities)
+        found.append(Risk(level, threshold, chances))
+    return sorted(found, key=lambda risk: risk.threshold or np.inf)
+
+
+def is_current(basin: Basin) -> bool:
+    longest = timedelta(seconds=_RECENT * basin.step_seconds)
+    return basin.last_step is not None and timezone.now() - basin.last_step <= longest
+
+
+def review_levels(basin: Basin) -> None:
+    now, still_open = timezone.now(), basin.alerts.filter(ended_at=None)
+    still_open.filter(level=None).update(ended_at=now)
+    if basin.last_step is None:
+        return
+    flow = BasinStep.objects.get(basin=basin, time=basin.last_step).flow
+    for risk in risks(basin):
+        if risk.threshold is None:
+            continue
+        is_above, its_alert = (
+            flow is not None and flow >= risk.threshold,
+            still_open.filter(level=risk.level),
+        )
+        if not its_alert.exists():
+            if (is_above or risk.expected_at) and is_current(basin):
+                _raise(basin, risk, is_above)
+        elif is_above:
+            its_alert.filter(passed_at=None).update(passed_at=basin.last_step)
+        # A gauge that has gone silent is no sign that the river has fallen.
+        elif (
+            flow is not None
+            and flow < RECEDED * risk.threshold
+            and 200 * risk.chance < risk.level.alert_chance
+        ):
+            its_alert.update(ended_at=now)
+
+
+def _raise(basin: Basin, risk: Risk, is_above: bool) -> None:
+    assert risk.threshold is not None
+    assert basin.last_step
+    alert = FloodAlert.objects.create(
+        basin=basin,
+        level=risk.level,
+        name=risk.level.name,
+        threshold=risk.threshold,
+        issued=basin.last_step,
+        expected_at=None if is_above else risk.expected_at,
+        chance=1 if is_above else risk.chance,
+        passed_at=basin.last_step if is_above else None,
+        raised_at=timezone.now(),
+    )
+    alert_raised.send(FloodAlert, alert=alert)
