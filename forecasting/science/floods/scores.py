@@ -1,6 +1,6 @@
 """How well flows were forecast. The arrays are of the same consecutive steps, with NaN for none."""
 
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -55,5 +55,5 @@ def chance_above(threshold: float, quantiles: Floats, probabilities: Floats) -> 
     return 1 - float(np.interp(threshold, quantiles, probabilities, left=0, right=1))
 
 
-def _ratio(above: float, below: float) -> float:
-    return float(above / below) if below > 0 else np.nan
+def _ratio(above: SupportsFloat, below: SupportsFloat) -> float:
+    return float(above) / float(below) if float(below) > 0 else np.nan
