@@ -1,5 +1,6 @@
 """The entry point of `aforo` and `manage.py`. Commands themselves are Django's kind."""
 
+import gc
 import io
 import os
 import signal
@@ -78,9 +79,12 @@ def _run(arguments: list[str]) -> None:
     import django
     from django.core.management import execute_from_command_line, get_commands
 
+    gc.disable()  # What is imported stays for good, and searching it for garbage slows the start.
     django.setup()
     from aforo.installation import opened
 
+    gc.freeze()
+    gc.enable()
     needs_database = not asks_for_help and command in get_commands()
     with opened(prepare=command not in _SCHEMA_COMMANDS) if needs_database else nullcontext():
         execute_from_command_line(["aforo", *arguments])

@@ -1,8 +1,14 @@
+import gc
+
 import pytest
 from django.conf import settings
 
 from aforo.embedded.layout import Cluster
 from aforo.embedded.server import running
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every full collection walks all the modules and tests again.
 
 
 @pytest.fixture(scope="session")

@@ -41,11 +41,12 @@ def deliver(site, text):
     return eventually(finished)
 
 
-def test_posts_are_stored_by_the_worker_and_the_schedule_corrects_forecasts(aforo):
+def test_posts_are_stored_by_the_worker_and_forecasts_follow(aforo):
     aforo.environment["DJANGO_SUPERUSER_PASSWORD"] = "only-for-tests"
     holder = aforo.hold()
     aforo.run("createsuperuser", "--noinput", "--username", "manager", "--email", "")
     aforo.sql("UPDATE django_celery_beat_intervalschedule SET every = 2, period = 'seconds'")
+    aforo.sql("UPDATE django_celery_beat_periodictask SET enabled = false WHERE task ~ 'floods'")
     process, site = serve(aforo)
     holder.communicate("\n")
     assert b"aforo-flag" in fetch(f"{site}/static/aforo/admin.css")
@@ -63,6 +64,14 @@ def test_posts_are_stored_by_the_worker_and_the_schedule_corrects_forecasts(afor
     worker.kill()
     assert deliver(site, hourly([99], first=480))["state"] == "stored"
     assert aforo.sql("SELECT count(*), max(flag) FROM stations_observation") == [(481, 4)]
+
+    # With its schedule off, only the arrival of data can be what forecasts the basin.
+    river = "station,time,period,discharge,precipitation\nA,{},1h,5,0\n"
+    deliver(site, river.format(stamp(0)))
+    basin = "basin add RIO --outlet A --gauge A --area 9 --step 1h --leads 1"
+    assert aforo.run(*basin.split()).returncode == 0
+    deliver(site, river.format(stamp(1)))
+    assert eventually(lambda: len(aforo.sql("SELECT 1 FROM forecasting_basinstep")) == 2)
 
     process.send_signal(signal.SIGINT)
     said = process.communicate(timeout=60)[1]
