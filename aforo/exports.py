@@ -13,6 +13,7 @@ from django.db.models import Prefetch, QuerySet
 from django.db.models.functions import Collate
 
 from forecasting.exporting import forecast_tables
+from forecasting.floods import discharge_tables
 from forecasting.floods import exporting as flows
 from qc.models import Finding
 from qc.wording import describe
@@ -209,6 +210,7 @@ EXPORTS = {
         "station,time,pressure,variable,value,flag,reported,qc1,qc2,qc3,qualifiers,isolated,roles",
         _soundings,
     ),
+    "discharges": Export(discharge_tables.COLUMNS, discharge_tables.discharge_tables),
     "forecasts": Export(
         "station,model,issued,valid,variable,period,value,corrected,low,high,method,live",
         forecast_tables,

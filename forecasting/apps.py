@@ -10,4 +10,5 @@ class ForecastingConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("forecasting.changes")  # These connect their receivers.
+        import_module("forecasting.floods.ratings")
         import_module("forecasting.floods.changes")

@@ -10,6 +10,7 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerView
 
 from aforo.api import basins, filters
+from aforo.api.discharges import Discharges, Ratings, Reservoirs
 from aforo.api.forecasts import Forecasts, Outlook, Verification
 from aforo.api.judgements import Findings, Reviews
 from aforo.api.network import SeriesTable, Stations, Variables
@@ -20,6 +21,7 @@ _TABLES = (
     *(basins.Basins, basins.Alerts),
     *(Stations, SeriesTable, Variables, Observations, Aggregates, Soundings),
     *(Findings, Reviews, Deliveries, Forecasts, Outlook, Verification, filters.Filters),
+    *(Discharges, Ratings, Reservoirs),
 )
 
 

@@ -4,8 +4,9 @@ import django.contrib.postgres.constraints
 import django.contrib.postgres.fields.ranges
 import django.core.validators
 import django.db.models.deletion
-import stations.models.stations
 from django.db import migrations, models
+
+import stations.models.stations
 
 
 class Migration(migrations.Migration):

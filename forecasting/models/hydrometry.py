@@ -1,6 +1,6 @@
 """Rating curves, their gaugings, and reservoirs: what turns a water level into a flow."""
 
-from zoneinfo import ZoneInfo
+from datetime import UTC
 
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateTimeRangeField, RangeOperators
@@ -57,9 +57,16 @@ class RatingCurve(models.Model):
     @property
     def validity(self) -> str:
         bounds = (gettext("from %s"), self.period.lower), (gettext("until %s"), self.period.upper)
-        zone = ZoneInfo(self.station.timezone)
-        words = [text % f"{at.astimezone(zone):%Y-%m-%d %H:%M}" for text, at in bounds if at]
+        words = [text % f"{at.astimezone(UTC):%Y-%m-%d %H:%M} UTC" for text, at in bounds if at]
         return " ".join(words) or gettext("at all times")
+
+    @property
+    def equations(self) -> list[str]:
+        text = gettext("From %(start).3f m: Q = %(a).5g (h %(sign)s %(h0).4f)^%(b).4f")
+        return [
+            text % {"start": start, "a": a, "sign": "+" if h0 < 0 else "−", "h0": abs(h0), "b": b}
+            for start, a, h0, b in self.segments
+        ]
 
     @property
     def curve(self) -> rating.Curve:

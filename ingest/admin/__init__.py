@@ -1,3 +1,3 @@
-from ingest.admin import deliveries, gfs, mappings, upload
+from ingest.admin import deliveries, gfs, levels, mappings, upload
 
-__all__ = ["deliveries", "gfs", "mappings", "upload"]
+__all__ = ["deliveries", "gfs", "levels", "mappings", "upload"]

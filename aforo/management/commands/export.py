@@ -8,7 +8,7 @@ from stations.aggregates.calendar import STEPS
 from stations.commands import AforoCommand, add_selection_arguments, selection_from
 from stations.flags import Flag
 
-_FLAGGED = ("observations", "soundings", "findings", "reviews")
+_FLAGGED = ("observations", "soundings", "findings", "reviews", "discharges")
 
 
 class Command(AforoCommand):
