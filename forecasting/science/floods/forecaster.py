@@ -1,71 +1,112 @@
-"""Flow forecasts for one basin, as functions of a state that is stored between calls."""
+"""Flow forecasts for one basin, as functions of a state that is stored between calls.
 
-from statistics import NormalDist
+However the steps are split into calls, the numbers are the same.
+"""
+
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from forecasting.science import running
+from forecasting.science.floods import bands, best, losses, responses, tank
+from forecasting.science.floods.bands import PROBABILITIES
+from forecasting.science.floods.catchment import Setup, State
+from forecasting.science.floods.responses import WARM_UP
 from forecasting.science.kalman import Floats
 
-VERSION = 0
+__all__ = [
+    "MODELS",
+    "PROBABILITIES",
+    "VERSION",
+    "WARM_UP",
+    "Output",
+    "Setup",
+    "State",
+    "learnt",
+    "quantiles",
+    "run",
+    "start",
+]
+
+VERSION = 1  # Stored states are replayed when it changes.
 MODELS = ("best", "iuh", "arx", "tank")
-WARM_UP = 60
-PROBABILITIES = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
-_NORMAL = np.array([NormalDist().inv_cdf(level) for level in PROBABILITIES])
-
-State = dict[str, Floats]
-
-
-class Setup(NamedTuple):
-    step: int
-    leads: tuple[int, ...]
-    area: float
-    process_noise: str = "zero"
-    phi: tuple[float, float] | None = None
+_PARTS = ("losses", "best", "responses", "tank", "bands")
+_BLOCK = 256  # Steps at a time, which bounds the memory.
 
 
 class Output(NamedTuple):
-    value: Floats
+    value: Floats  # (steps, models, leads) in m³/s, issued at the end of each step
     low: Floats
     high: Floats
-    updated: Floats
-    effective_rain: Floats
+    updated: Floats  # (steps, models), after seeing the step's own flow
+    effective_rain: Floats  # (steps,) in mm
     antecedent: Floats
 
 
 def start(setup: Setup) -> State:
-    return {"last": np.zeros(1), "change": np.zeros(1), "index": np.zeros(1)}
+    parts = [part.start(setup) for part in (losses, best, responses, tank)]
+    return _joined(dict(zip(_PARTS, [*parts, bands.start(setup, len(MODELS))], strict=True)))
 
 
 def run(setup: Setup, state: State, flow: Floats, rain: Floats) -> Output:
-    """Persistence, with a band from the mean change of the flow."""
-    rows = np.zeros((len(flow), 3))
-    for at, fallen in enumerate(np.nan_to_num(rain)):
-        if not np.isnan(flow[at]):
-            change = np.abs(flow[at] - state["last"])
-            state["change"] = running.mean(state["change"], change, np.full(1, 50.0), 50)
-            state["last"] = flow[at : at + 1].copy()
-        state["index"] = state["index"] * 0.85 ** (setup.step / 86400) + fallen
-        rows[at] = state["last"][0], state["change"][0], state["index"][0]
-    value = rows[:, 0, None, None] * np.ones((len(MODELS), len(setup.leads)))
-    half = rows[:, 1, None, None] * np.sqrt(setup.leads) * _NORMAL[-2]
-    low = (value - half).clip(0)
-    return Output(value, low, value + half, value[..., 0], np.nan_to_num(rain), rows[:, 2])
+    """Move the state on through consecutive steps of flow (m³/s) and rain (mm). NaN is missing.
+
+    A negative flow, as inverse routing can give, counts as zero; negative rain as missing.
+    """
+    if not len(flow):
+        value = np.zeros((0, len(MODELS), len(setup.leads)))
+        return Output(value, value, value, value[..., 0], np.zeros(0), np.zeros(0))
+    flow = np.where(np.isfinite(flow), np.maximum(flow, 0.0), np.nan)
+    rain = np.where(np.isfinite(rain) & (rain >= 0), rain, np.nan)
+    parts = {name: _part(state, name) for name in _PARTS}
+    blocks = [
+        _advance(setup, parts, flow[at : at + _BLOCK], rain[at : at + _BLOCK])
+        for at in range(0, len(flow), _BLOCK)
+    ]
+    state.update(_joined(parts))
+    return Output(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+def _advance(setup: Setup, parts: dict[str, State], flow: Floats, measured: Floats) -> Output:
+    rain = losses.wet(setup, parts["losses"], measured)
+    ours, ours_updated, flows = best.run(setup, parts["best"], flow, rain)
+    effective = losses.effective(setup, parts["losses"], flow, flows.mean, measured, rain)
+    linear, linear_updated = responses.run(
+        setup, parts["responses"], flows, effective, rain.blind > 0.2
+    )
+    stored, stored_updated = tank.run(setup, parts["tank"], flows, measured, effective)
+    value = np.concatenate([ours[:, None], linear, stored[:, None]], axis=1)
+    updated = np.column_stack([ours_updated, linear_updated, stored_updated])
+    low, high = bands.run(setup, parts["bands"], value, flows, rain)
+    return Output(value, low, high, updated, effective, rain.antecedent)
 
 
 def quantiles(setup: Setup, state: State) -> Floats:
-    return (state["last"] + state["change"] * np.outer(np.sqrt(setup.leads), _NORMAL)).clip(0)
+    """The latest `best` forecast at PROBABILITIES, (leads, levels). Its band is at 5% and 95%."""
+    return bands.quantiles(_part(state, "bands"))
 
 
 def learnt(setup: Setup, state: State) -> dict[str, Any]:
-    a, b = setup.phi or (0.0, 0.0)
+    hydrograph, iuh, arx = responses.learnt(setup, _part(state, "responses"))
+    points, (a, b) = state["losses.points"].tolist(), state["losses.curve"].tolist()
     return {
-        "unit_hydrograph": [0.0],
-        "iuh_n": 1,
-        "arx_n": 1,
-        "arx_m": 1,
-        "tank_k": 0.0,
-        "phi": {"a": a, "b": b, "is_fitted": False},
-        "phi_points": [],
+        "unit_hydrograph": hydrograph.tolist(),
+        "iuh_n": iuh.n,
+        "arx_n": arx.n,
+        "arx_m": arx.m,
+        "tank_k": tank.k_per_hour(setup, _part(state, "tank")),
+        "phi": {"a": a, "b": b, "is_fitted": setup.phi is None and bool(points)},
+        "phi_points": points,
     }
+
+
+def _part(state: State, name: str) -> State:
+    """A copy, so that a state which the caller has kept stays as it was."""
+    return {
+        key.partition(".")[2]: array.copy()
+        for key, array in state.items()
+        if key.startswith(f"{name}.")
+    }
+
+
+def _joined(parts: dict[str, State]) -> State:
+    return {f"{name}.{key}": array for name, part in parts.items() for key, array in part.items()}
