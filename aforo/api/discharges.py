@@ -61,7 +61,9 @@ class ReservoirSerializer(Serializer[Any]):
     station = CharField(source="station.code")
     gauge_zero = FloatField()
     outflow_station = CharField(
-        source="outflow_gauge.code", allow_null=True, help_text="Null if the table gives it."
+        source="outflow_station.code",
+        allow_null=True,
+        help_text="Null for its own discharge, or else the table's outflow.",
     )
     table = _rows("Elevation (m), storage (m³) and perhaps outflow (m³/s).")
 

@@ -30,9 +30,9 @@ def flow_series(station: Station) -> list[Series]:
     reservoir = _reservoir_at(station)
     if not reservoir:
         return river.sources(station)
-    levels, gauge = river.series_of(station, "stage"), reservoir.outflow_gauge
-    outflows = river.sources(gauge) if gauge else []
-    return list(dict.fromkeys(levels + outflows)) if levels and (outflows or not gauge) else []
+    levels, outflows = river.series_of(station, "stage"), river.sources(reservoir.outflow_gauge)
+    is_complete = levels and (outflows or reservoir.has_outflow_table)
+    return list(dict.fromkeys(levels + outflows)) if is_complete else []
 
 
 def why_no_flow(station: Station) -> str:
@@ -42,7 +42,7 @@ def why_no_flow(station: Station) -> str:
     reservoir = _reservoir_at(station)
     if not reservoir:
         return _why_no_discharge(station)
-    if reservoir.outflow_gauge and river.series_of(station, "stage"):
+    if river.series_of(station, "stage"):
         return _("The reservoir %(code)s has no outflow. %(why)s") % {
             "code": station.code,
             "why": _why_no_discharge(reservoir.outflow_gauge, is_outflow=True),

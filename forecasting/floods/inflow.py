@@ -24,16 +24,16 @@ def read(reservoir: Reservoir, first: int, last: int) -> pd.DataFrame:
     before = routing.last_usable(time, is_usable(levels["flag"].to_numpy()))
     start, end = before[before >= 0], np.flatnonzero(before >= 0)
     marks = _marks(levels)[start] | _marks(levels)[end]
-    if gauge := reservoir.outflow_gauge:
-        flows = river.read(gauge, first - routing.REACH, last)
-        # Mean levels stand for the middle of their periods, and the outflow must match them.
-        lag = levels["span"].to_numpy() // 2
-        since = np.minimum(time[start] - lag[start], time[end] - lag[end] - 1)
-        outflow, outflow_marks = _measured(flows, since, time[end] - lag[end], time[end])
-        marks |= outflow_marks
-    else:
+    by_table = np.full(len(end), np.nan)
+    if reservoir.has_outflow_table:
         spilt = np.maximum(routing.look_up(elevations, spill[0], level), 0)
-        outflow = (spilt[start] + spilt[end]) / 2
+        by_table = (spilt[start] + spilt[end]) / 2
+    # Mean levels stand for the middle of their periods, and the outflow must match them.
+    middle = time - levels["span"].to_numpy() // 2
+    intervals = np.minimum(middle[start], middle[end] - 1), middle[end], time[end]
+    flows = river.read(reservoir.outflow_gauge, first - routing.REACH, last)
+    outflow, outflow_marks = _outflow(flows, intervals, by_table)
+    marks |= outflow_marks
     storage, span = routing.look_up(elevations, capacity, level), time[end] - time[start]
     raw = routing.inflow(span, storage[end] - storage[start], outflow)
     known = np.isfinite(raw)
@@ -44,18 +44,18 @@ def read(reservoir: Reservoir, first: int, last: int) -> pd.DataFrame:
     return rows[time >= first].astype(river.COLUMNS).reset_index(drop=True)
 
 
-def _measured(
-    flows: pd.DataFrame, starts: Integers, ends: Integers, known_by: Integers
+def _outflow(
+    flows: pd.DataFrame, intervals: tuple[Integers, Integers, Integers], by_table: Floats
 ) -> tuple[Floats, Integers]:
-    """From the usable outflows; where those fall short, from the flagged ones too."""
+    """From the usable measurements; failing those, the table; failing that, the flagged ones."""
 
     def mean(rows: pd.DataFrame) -> tuple[Floats, Integers]:
         time, value, span = (rows[name].to_numpy() for name in ("time", "value", "span"))
-        outflows = routing.Outflows(time, value, span, _marks(rows))
-        return routing.mean_outflow(starts, ends, known_by, outflows)
+        return routing.mean_outflow(*intervals, routing.Outflows(time, value, span, _marks(rows)))
 
-    (best, marks), (other, other_marks) = mean(flows[flows["flag"] < Flag.SUSPECT]), mean(flows)
-    return np.where(np.isnan(best), other, best), np.where(np.isnan(best), other_marks, marks)
+    (best, marks), (last, last_marks) = mean(flows[flows["flag"] < Flag.SUSPECT]), mean(flows)
+    known = [np.isfinite(best), np.isfinite(by_table)]
+    return np.select(known, [best, by_table], last), np.select(known, [marks, 0], last_marks)
 
 
 def _marks(rows: pd.DataFrame) -> Integers:

@@ -97,13 +97,7 @@ def remarks_on_curve(curve: RatingCurve) -> list[str]:
 
 def remarks_on_reservoir(reservoir: Reservoir) -> list[str]:
     lowest, highest = (reservoir.table[row][0] - reservoir.gauge_zero for row in (0, -1))
-    said = _beyond(reservoir.station, lowest, highest, values.EARLIEST, values.LATEST)
-    if not reservoir.outflow_gauge and river.sources(reservoir.station):
-        said.append(
-            _("The table's outflow is used. To use %s's own discharge, name it for the outflow.")
-            % reservoir.station.code
-        )
-    return said
+    return _beyond(reservoir.station, lowest, highest, values.EARLIEST, values.LATEST)
 
 
 def _beyond(station: Station, lowest: float, highest: float, first: int, last: int) -> list[str]:
@@ -115,7 +109,8 @@ def _beyond(station: Station, lowest: float, highest: float, first: int, last: i
         "Most of the station's stages (%(least)g to %(most)g m) lie outside %(lowest)g to "
         "%(highest)g m, and are extrapolated. Check the units and the gauge's zero."
     )
-    return [text % dict(least=stage.min(), most=stage.max(), lowest=lowest, highest=highest)]
+    found = {"least": stage.min(), "most": stage.max()}
+    return [text % (found | {"lowest": lowest, "highest": highest})]
 
 
 @receiver(pre_save, sender=RatingCurve)

@@ -116,7 +116,7 @@ class Migration(migrations.Migration):
                     "outflow_station",
                     models.ForeignKey(
                         blank=True,
-                        help_text="This station, or one below the dam. If empty: the table's outflow, or with none there, this station's discharge.",
+                        help_text="If empty: this station's discharge, or where that is lacking, the table's outflow.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",

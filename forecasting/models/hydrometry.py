@@ -119,8 +119,7 @@ class Reservoir(models.Model):
         related_name="+",
         verbose_name=_("outflow measured at"),
         help_text=_(
-            "This station, or one below the dam. If empty: the table's outflow, "
-            "or with none there, this station's discharge."
+            "If empty: this station's discharge, or where that is lacking, the table's outflow."
         ),
     )
 
@@ -132,6 +131,16 @@ class Reservoir(models.Model):
         return str(self.station)
 
     @property
-    def outflow_gauge(self) -> Station | None:
-        """Where the outflow is measured. None if it comes from the table."""
-        return self.outflow_station or (None if len(self.table[0]) > 2 else self.station)
+    def outflow_gauge(self) -> Station:
+        return self.outflow_station or self.station
+
+    @property
+    def has_outflow_table(self) -> bool:
+        """Whether the table gives the outflow where none is measured."""
+        return len(self.table[0]) > 2 and self.outflow_station_id is None
+
+    @property
+    def outflow_in_words(self) -> str:
+        if self.has_outflow_table:
+            return gettext("its own discharge where measured, or else the table's")
+        return gettext("the discharge at %s") % self.outflow_gauge.code

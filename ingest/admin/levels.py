@@ -117,4 +117,4 @@ class ReservoirAdmin(_WithCharts):
 
     @admin.display(description=_("outflow"))
     def outflow(self, reservoir: Reservoir) -> str:
-        return str(reservoir.outflow_gauge or gettext("from the table"))
+        return reservoir.outflow_in_words

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,8 +30,7 @@ Floats = NDArray[np.float64]
 _UNITS = {LEVEL: "m, cm or ft", FLOW: "m3/s, l/s or cfs", STORAGE: "hm3, m3 or acre-ft"}
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     """A file, and what its sender said about it."""
 
     content: bytes
@@ -70,6 +69,9 @@ def _read(
     table = _table(sheet, needed, optional)
     roles = [role for role in (*needed, *optional) if any(table.column(role).distinct)]
     roles = list(dict.fromkeys([*needed, *roles]))
+    if not table.header.line:
+        order = ", ".join(table.header.titles)
+        table.notices.append(f"With no header, the columns were taken as: {order}.")
     table.leave_out([*roles, *optional, "station", *(("time", "date") * (DOUBT in optional))])
     filled = sum(column.map(bool, int) for column in table.columns)
     is_remark = (filled == 1) & table.columns[0].map(lambda cell: cell[:1].isalpha(), bool)
@@ -82,9 +84,10 @@ def _read(
     _refuse_problems(table)
     factors = _factors(table, roles, sheet.units)
     if DOUBT in roles:
-        is_share = table.note(DOUBT) in ("%", "pct")
-        own = columns[FLOW] / 100 * factors[FLOW] if is_share else factors[FLOW]
-        columns[DOUBT] *= own if is_share or not table.note(DOUBT) else _factor(table, DOUBT)
+        unit = table.note(DOUBT)
+        if is_share := unit in ("%", "pct"):
+            columns[DOUBT] *= columns[FLOW] / 100
+        factors[DOUBT] = _factor(table, DOUBT) if unit and not is_share else factors.get(FLOW, 1)
     return table, {role: (each * factors.get(role, 1)).round(9) for role, each in columns.items()}
 
 
@@ -138,7 +141,9 @@ def _factors(table: Table, roles: list[str], units: str) -> dict[str, float]:
                 f'The column "{table.title(role)}" has no unit. Put one in brackets after its '
                 f"name, or give --units: {_UNITS[role]}."
             )
-    if assumed := [f"{role[1:]} in {OWN_UNITS[role]}" for role in roles if role not in factors]:
+    if assumed := [
+        f"{table.title(role)} in {OWN_UNITS[role]}" for role in roles if role not in factors
+    ]:
         table.notices.append(f"With no unit given, these were assumed: {', '.join(assumed)}.")
     return factors
 

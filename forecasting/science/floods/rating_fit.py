@@ -59,12 +59,16 @@ def fit(stage: ArrayLike, flow: ArrayLike, uncertainty: ArrayLike = np.nan) -> P
     deepest = levels[0] - dry.max() if len(dry) else np.inf
     counts = range(1, min(MOST_SEGMENTS, max(len(levels) // (_FEWEST_IN_A_SEGMENT + 2), 1)) + 1)
     trials = [found for count in counts if (found := _robust(data, count, deepest))]
-    if not trials or np.corrcoef(data.stage, data.log_flow.argsort().argsort())[0, 1] < 0.3:
+    agreement = np.sign((data.stage[:, None] - data.stage) * (flow[wet, None] - flow[wet]))
+    if not trials or agreement.sum() <= 0.2 * np.abs(agreement).sum():  # Kendall's tau.
         raise FitError(
             "The gaugings' discharge does not rise with their stage as a power law can. Look for "
             "swapped columns, mixed units or a change of datum, or enter a table."
         )
-    return PowerLaw(_segments(min(trials, key=_cost)), min([levels[0], *dry]), levels[-1])
+    segments = _segments(min(trials, key=_cost))
+    # A gauging that the curve ignores is no support for it.
+    sound = data.stage[~outlying(flow[wet], PowerLaw(segments, 0, 0).flow(data.stage))]
+    return PowerLaw(segments, min([sound[0], *dry]), sound[-1])
 
 
 def residuals(gauged: Floats, rated: Floats) -> Floats:

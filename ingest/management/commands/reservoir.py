@@ -31,7 +31,7 @@ class Command(AforoCommand):
         add(
             "--outflow",
             metavar="STATION",
-            help="where it is measured (default: the table's, or else the station's own discharge)",
+            help="where it is measured (default: its own discharge, or else the table's)",
         )
         add("--gauge-zero", metavar="METRES", type=float, help="the elevation of a stage of 0")
         add("--replace", action="store_true", help="change a reservoir that exists")
@@ -63,11 +63,9 @@ class Command(AforoCommand):
             reservoir.gauge_zero = options["gauge_zero"]
         reservoir.save()
         (lowest, *_), (highest, capacity, *_) = reservoir.table[0], reservoir.table[-1]
-        gauge = reservoir.outflow_gauge
         self.say(
             f"{station.code} is a reservoir from {lowest:g} to {highest:g} m, holding up to "
-            f"{capacity / 1e6:g} hm³. Its outflow is "
-            + (f"the discharge at {gauge.code}." if gauge else "the table's.")
+            f"{capacity / 1e6:g} hm³. Its outflow is {reservoir.outflow_in_words}."
         )
         for line in filter(
             None, [*notices, *remarks_on_reservoir(reservoir), why_no_flow(station)]
