@@ -138,7 +138,7 @@ def _calibrate(
 
 
 def _tally(state: State, errors: Floats, halves: Floats, issued: Floats) -> None:
-    """Count the first model's errors, in half-bands. High flows, which warnings are about, weigh more."""
+    """Count the first model's errors, in half-bands. High flows weigh more."""
     known = np.nonzero(~np.isnan(errors))
     scaled = errors / np.where(errors < 0, halves[..., 0], halves[..., 1])
     np.add.at(

@@ -71,7 +71,7 @@ def _advance(setup: Setup, parts: dict[str, State], flow: Floats, measured: Floa
     ours, ours_updated, flows = best.run(setup, parts["best"], flow, rain)
     effective = losses.effective(setup, parts["losses"], flow, flows.mean, measured, rain)
     linear, linear_updated = responses.run(
-        setup, parts["responses"], flows, effective, rain.blind > 0.2
+        setup, parts["responses"], flows, effective, rain.is_lost
     )
     stored, stored_updated = tank.run(setup, parts["tank"], flows, measured, effective)
     value = np.concatenate([ours[:, None], linear, stored[:, None]], axis=1)

@@ -23,6 +23,11 @@ class Rain(NamedTuple):
     blind: Floats  # the share of the latest rain that is missing
     antecedent: Floats  # mm
 
+    @property
+    def is_lost(self) -> np.ndarray:
+        """Where so much of the latest rain is missing that no response to rain may be learnt."""
+        return self.blind > 0.2
+
 
 def _spans(setup: Setup) -> tuple[int, int, int]:
     """In steps: the rise that is watched for, the longest flood, and the rain before its rise."""

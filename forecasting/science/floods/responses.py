@@ -34,6 +34,9 @@ class Order(NamedTuple):
     m: int  # 0 for `iuh`
 
 
+_LONG = Order(24, 0), Order(48, 0), Order(48, 1)
+
+
 class _Bank(NamedTuple):
     """Filters of a like size, which are stepped together."""
 
@@ -45,13 +48,13 @@ class _Bank(NamedTuple):
 @cache
 def _banks(setup: Setup) -> list[_Bank]:
     short = [Order(n, m) for n in (1, 2, 3, 4, 6, 8, 12) for m in range(_FLOWS + 1)]
-    long = [Order(n, m) for n in (24, 48) for m in (0, 1, 2) if n * setup.step <= 4 * DAY]
+    # The core is quick with many small filters or with one large, and slow with a few large.
+    long = [order for order in _LONG if order.n * setup.step <= 4 * DAY]
     banks = []
-    for name, orders in (("short", short), ("long", long)):
-        if orders:
-            n, m = np.array(orders).T[..., None]
-            sees = np.hstack([np.arange(_FLOWS) < m, np.arange(n.max()) < n]).astype(float)
-            banks.append(_Bank(name, orders, sees))
+    for name, orders in {"short": short, **{f"{n},{m}": [Order(n, m)] for n, m in long}}.items():
+        n, m = np.array(orders).T[..., None]
+        sees = np.hstack([np.arange(_FLOWS) < m, np.arange(n.max()) < n]).astype(float)
+        banks.append(_Bank(name, orders, sees))
     return banks
 
 
@@ -117,8 +120,11 @@ def _filter(
     # Coefficients of rain grow with the basin: 1 mm in a step is this many m³/s.
     unit = np.where(np.arange(size) < _FLOWS, 1, setup.flow_of(0.1, setup.step))
     Q, updates = _diagonal(_CONSTANT_NOISE * unit**2 * bank.sees), state.get(f"{name} updates")
+    learns = ~np.isnan(observed)
+    if setup.process_noise == "zero":
+        learns &= H.any(axis=(1, 2))  # With H = 0 and no noise, a step changes nothing.
     for at in range(len(terms)):
-        if not np.isnan(observed[at]):
+        if learns[at]:
             if setup.process_noise != "zero":
                 noise = Q if updates is None else _diagonal(updates.var(axis=0, ddof=1))
                 estimate = kalman.predict(estimate, noise)
