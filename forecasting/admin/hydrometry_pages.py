@@ -65,11 +65,10 @@ def rating_page(rating: RatingCurve) -> dict[str, Any]:
         times, rows = np.array(dated).T
         title = _("The same by date, where a shift in the channel shows")
         charts.append(Chart(title, times, _("time (UTC)"), marks(off, rows), **residuals))
+    percents = [None if np.isnan(each) else each for each in off]
     return {
         "charts": charts,
-        "gaugings": list(
-            zip(gaugings, rated, np.where(np.isnan(off), None, off), far, strict=True)
-        ),  # type: ignore[call-overload]
+        "gaugings": list(zip(gaugings, rated, percents, far, strict=True)),
         "headings": [_("stage (m)"), _("discharge (m³/s)")],
         "rows": rating.table,
     }

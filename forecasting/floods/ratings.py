@@ -66,11 +66,11 @@ def save(curve: RatingCurve, gaugings: Sequence[Gauging], earlier: RatingCurve |
         earlier.period = DateTimeTZRange(earlier.period.lower, curve.period.lower)
         earlier.save()
         if end and (old_end is None or old_end > end):
-            resumed, *copies = map(copy, [earlier, *earlier.gaugings.all()])
+            resumed, copies = copy(earlier), list(earlier.gaugings.all())
             for each in (resumed, *copies):
                 each.pk, each._state.adding = None, True
             resumed.period = DateTimeTZRange(end, old_end)
-            save(resumed, copies, None)  # type: ignore[arg-type]
+            save(resumed, copies, None)
     curve.save()
     for gauging in gaugings:
         gauging.curve = curve

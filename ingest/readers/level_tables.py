@@ -121,7 +121,7 @@ def _numbers(table: Table, role: str, roles: list[str]) -> Floats:
 
 def _factors(table: Table, roles: list[str], units: str) -> dict[str, float]:
     """With no unit, metres and m³/s are assumed only where nothing speaks of feet."""
-    stated = {}
+    stated: dict[str, float] = {}
     for unit in filter(None, map(str.strip, re.split("[,;]", units))):
         if not (matches := {role: size for role in _UNITS if (size := factor(unit, role))}):
             raise RefusedError(f'"{unit}" is not a known unit. Use {"; ".join(_UNITS.values())}.')
@@ -175,7 +175,7 @@ def _rising(table: Table, columns: dict[str, Floats]) -> tuple[list[list[float]]
     """A table may run from the top down. Values may stay level, as rounded ones do."""
     roles, rows = list(columns), np.column_stack(list(columns.values()))
     table.reject(
-        np.isnan(rows).any(axis=1), lambda _: "A value is missing. Fill it, or remove the line."
+        np.isnan(rows.sum(axis=1)), lambda _: "A value is missing. Fill it, or remove the line."
     )
     _refuse_problems(table)
     order = np.flatnonzero(table.good)

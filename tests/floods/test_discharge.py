@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from django.contrib.auth.models import Permission, User
 from django.core.management.base import CommandError
 from django.db import IntegrityError
 
@@ -146,6 +147,13 @@ def test_the_table_gives_the_outflow_where_none_is_measured(river, store, add):
     assert flows(river, "unsmoothed") == {1: [13], 2: [4], 3: [7]}
 
 
+def test_daily_mean_levels_meet_the_outflow_between_their_middles(river, store, add):
+    add("reservoir", CAPACITY)
+    store("stage", {0: 101, 24: 103.4}, period="24h")
+    store("discharge", {0: 4, 24: 8}, period="24h")
+    assert flows(river, "value", "span") == {24: [7, 86400]}
+
+
 def test_no_inflow_depends_on_the_window_or_on_the_future(river, store, add):
     random = np.random.default_rng(2)
     for variable, low in (("stage", 100), ("discharge", 0)):
@@ -177,7 +185,7 @@ def test_the_known_inflow_of_a_real_reservoir_is_recovered(river, add):
     assert known.empty
 
 
-def test_a_curve_is_pasted_mended_and_succeeded_in_the_admin(river, admin_client):
+def test_a_curve_is_pasted_mended_and_succeeded_in_the_admin(river, admin_client, client):
     form = {"station": river.pk, "kind": "gaugings", "pasted": GAUGINGS + "2024-02-01,9,2\n"}
     page = admin_client.post(CURVES + "add/", form | {"_save": "1"}, follow=True)
     curve = RatingCurve.objects.get()
@@ -188,7 +196,11 @@ def test_a_curve_is_pasted_mended_and_succeeded_in_the_admin(river, admin_client
     assert RatingCurve.objects.get().segments != curve.segments
     form |= {"kind": "table", "pasted": TABLE, "start": "2024-03-01"}
     assert "To end it when this one begins" in admin_client.post(CURVES + "add/", form).text
-    admin_client.post(CURVES + "add/", form | {"end_previous": "on"})
+    page = admin_client.post(CURVES + "add/", form | {"end_previous": "on", "_save": "1"})
+    viewer = User.objects.create_user("viewer", is_staff=True)
+    viewer.user_permissions.add(Permission.objects.get(codename="view_ratingcurve"))
+    client.force_login(viewer)
+    assert "<td>40.000</td>" in client.get(page.url).text
     listed = all_pages(admin_client, "ratings/")
     assert [(row["valid_until"], len(row["table"])) for row in listed] == [(stamp(0), 0), (None, 3)]
 

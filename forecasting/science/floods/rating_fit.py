@@ -123,7 +123,7 @@ def _search(
         return _least_squares(data, weights, feet[fit_for_use], depths[fit_for_use])
 
     breaks = combinations(places[:: len(places) // 16 + 1], count - 1)
-    feet = np.array([(levels[0], *each) for each in breaks]).reshape(-1, 1, count)
+    feet: Floats = np.array([(levels[0], *each) for each in breaks]).reshape(-1, 1, count)
     above = feet - levels[0]
     shapes = [above * share + reach * _DEPTHS[::6, None] for share in (1, 0.3)]
     depths = np.concatenate(shapes, axis=1)
