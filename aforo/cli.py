@@ -32,6 +32,8 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   verify           score the model, its correction and persistence
   basin            set up a basin for flood forecasts, list basins, or score one
   flood [CODE]     bring the basins' flood forecasts up to date
+  rating           add, list or remove the curves that give discharge from stage
+  reservoir        give a station a capacity table, so that its flow is its inflow
   audit            list what is wrong with the stations' metadata
   export WHAT      write stations, observations, aggregates, findings... as CSV
   serve            run the admin, the API, the worker and the schedule
