@@ -1,7 +1,6 @@
 """How the model, its correction and persistence did."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,7 @@ from django.db.models import QuerySet
 
 from forecasting.models import Filter
 from forecasting.science.scores import SCORES, scores, summands
-from forecasting.verifying import paired
+from forecasting.verifying import paired_in_batches
 from stations.commands import Selection
 from stations.periods import HOUR
 
@@ -32,41 +31,56 @@ def verification(
 
     The lead is in hours, the run is its time of day, and months and years are of the valid time.
     """
-    key = [name for name in COLUMNS if name in (*_ALWAYS, *by)]
-    in_time = [name for name in ("month", "year") if name in by]
+    return scored(summed(filters, selection, by, live), by)
+
+
+def summed(
+    filters: QuerySet[Filter], selection: Selection, by: Collection[str], live: bool = False
+) -> pd.DataFrame:
+    """Sums that can be `scored` by these groupings or by fewer, with no more reading."""
     chosen, parts = list(filters.order_by("series__station", "pk")), []
-    for filter, rows in paired(chosen, selection.first, selection.last):
+    for some, rows in paired_in_batches(chosen, selection.first, selection.last):
         rows = rows[rows["observed"].notna() & (rows["live"] | (not live))]
-        series = filter.series
-        labels: dict[str, Any] = {
-            "station": series.station.code,
-            "model": series.model,
-            "variable": series.variable_id,
-            "period": series.period,
-            "run": series.timing[:5],
-            "lead": series.lead / HOUR,
-        }
-        parts += [part.assign(**labels) for part in _sums(rows, in_time)] if len(rows) else []
-    if not parts:
+        if len(rows):
+            parts += _sums(rows, _labels(some, rows, by))
+    return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def scored(sums: pd.DataFrame, by: Collection[str]) -> pd.DataFrame:
+    if sums.empty:
         return pd.DataFrame(columns=COLUMNS)
-    rows = pd.concat(parts, ignore_index=True)
-    sums = rows.drop(columns=list(labels.keys() - set(key))).groupby([*key, "forecast"]).sum()
+    sums = sums.groupby([*_key(by), "forecast"]).sum()
     table = scores(sums[sums["n"] > 0]).round(3).reset_index()
     table["forecast"] = np.take(FORECASTS, table["forecast"])
     return table.reindex(columns=COLUMNS)
 
 
-def _sums(rows: pd.DataFrame, in_time: list[str]) -> list[pd.DataFrame]:
-    inside = (rows["valid"].to_numpy() - 1).astype("M8[s]")  # Midnight ends the day before.
-    times = {
-        name: np.datetime_as_string(inside.astype(unit))
-        for name, unit in (("month", "M8[M]"), ("year", "M8[Y]"))
-        if name in in_time
-    }
-    parts = []
+def _key(by: Collection[str]) -> list[str]:
+    return [name for name in COLUMNS if name in (*_ALWAYS, *by)]
+
+
+def _labels(filters: Sequence[Filter], rows: pd.DataFrame, by: Collection[str]) -> pd.DataFrame:
+    of_filters = pd.DataFrame(
+        [
+            (s.station.code, s.model, s.variable_id, s.period, s.timing[:5], s.lead / HOUR)
+            for s in (filter.series for filter in filters)
+        ],
+        index=[filter.pk for filter in filters],
+        columns=["station", *_ALWAYS, "run", "lead"],
+    )
+    labels = of_filters.loc[rows["series_id"]].reset_index(drop=True)
+    for name, unit in (("month", "M8[M]"), ("year", "M8[Y]")):
+        if name in by:
+            labels[name] = np.datetime_as_string(_dates(filters, rows).astype(unit))
+    return labels[_key(by)]
+
+
+def _dates(filters: Sequence[Filter], rows: pd.DataFrame) -> np.ndarray:
+    return (rows["valid"].to_numpy() - 1).astype("M8[s]")  # Midnight ends the day before.
+
+
+def _sums(rows: pd.DataFrame, labels: pd.DataFrame) -> Iterator[pd.DataFrame]:
     for number, name in enumerate(FORECASTS):
         band = rows[["low", "high"]].to_numpy().T * (1 if name == "corrected" else np.nan)
         each = summands(rows[name].to_numpy(), rows["observed"].to_numpy(), *band)
-        each = each.assign(**times, forecast=number)
-        parts.append(each.groupby([*in_time, "forecast"], as_index=False).sum())
-    return parts
+        yield each.join(labels).assign(forecast=number).groupby([*labels, "forecast"]).sum()

@@ -25,22 +25,35 @@ def paired(
     `persistence` is the last observation for that time of day that was known at the run.
     Fetch the filters with `series__station` selected and its `sites` prefetched.
     """
-    for start in range(0, len(filters), _FILTERS_AT_ONCE):
-        yield from _paired(filters[start : start + _FILTERS_AT_ONCE], first, last)
+    for some, rows in paired_in_batches(filters, first, last):
+        for filter in some:
+            own = rows[rows["series_id"] == filter.pk]
+            yield filter, own.drop(columns="series_id").reset_index(drop=True)
 
 
-def _paired(
+def paired_in_batches(
     filters: Sequence[Filter], first: int, last: int
-) -> Iterator[tuple[Filter, pd.DataFrame]]:
+) -> Iterator[tuple[Sequence[Filter], pd.DataFrame]]:
+    """The same for many filters in one table, with their `series_id`."""
+    for start in range(0, len(filters), _FILTERS_AT_ONCE):
+        some = filters[start : start + _FILTERS_AT_ONCE]
+        yield some, _paired(some, first, last)
+
+
+def _paired(filters: Sequence[Filter], first: int, last: int) -> pd.DataFrame:
     ids, leads = [f.pk for f in filters], np.array([f.series.lead for f in filters])
     rows = with_corrections(ids, first - leads, last - leads).dropna(subset="value")
     sensors = sensors_of({filter.series.station_id for filter in filters})
     sources = [observing(f.series, sensors[f.series.station_id], f.observed_id) for f in filters]
     wanted = sorted({pk for each in sources for pk in each.series_ids})
     records = usable_records(wanted, first - int(leads.max()) - REACH, last + DAY)
+    series_ids, valid = rows["series_id"].to_numpy(), rows["issued"].to_numpy(np.int64, copy=True)
+    observed, before = np.full((2, len(rows)), np.nan)
     for filter, source in zip(filters, sources, strict=True):
-        own, lead = rows[rows["series_id"] == filter.pk], filter.series.lead
-        valid, record = own["issued"].to_numpy() + lead, source.record(filter.series, records)
-        own = own[["issued", "raw", "corrected", "low", "high", "live"]].reset_index(drop=True)
-        before = record.at(valid - delay(lead) * DAY)
-        yield filter, own.assign(valid=valid, observed=record.at(valid), persistence=before)
+        own = slice(*np.searchsorted(series_ids, [filter.pk, filter.pk + 1]))
+        lead, record = filter.series.lead, source.record(filter.series, records)
+        valid[own] += lead
+        observed[own] = record.at(valid[own])
+        before[own] = record.at(valid[own] - delay(lead) * DAY)
+    rows = rows[["series_id", "issued", "raw", "corrected", "low", "high", "live"]]
+    return rows.assign(valid=valid, observed=observed, persistence=before)

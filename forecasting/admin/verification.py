@@ -18,7 +18,7 @@ from forecasting.admin.common import (
     records,
 )
 from forecasting.models import Filter
-from forecasting.verification import FORECASTS, filters_in, verification
+from forecasting.verification import FORECASTS, filters_in, scored, summed
 from stations.charts import Axis, Chart, Trace
 from stations.commands import Selection, stations_named
 from stations.models import Variable
@@ -66,15 +66,13 @@ def verification_page(request: HttpRequest) -> HttpResponse:
         return page(request, "verification", _("Verification"), form=form)
     given, selection = form.cleaned_data, form.selection()
     filters: QuerySet[Filter] = filters_in(selection, given["model"])
-
-    def scored(by: str) -> pd.DataFrame:
-        return verification(filters, selection, by.split(","), given["live"])
-
+    variable, names = variables[given["variable"]], given["by"].split(",")
+    sums = summed(filters, selection, [*names, "lead"], given["live"])
     if wanted := request.GET.get("csv"):
         by = "lead" if wanted == "lead" else given["by"]
-        return download(scored(by), f"verification-{given['variable']}-{by.replace(',', '-')}")
-    variable, names = variables[given["variable"]], given["by"].split(",")
-    details, unit = scored(given["by"]), error_unit(variable)
+        table = scored(sums, by.split(","))
+        return download(table, f"verification-{given['variable']}-{by.replace(',', '-')}")
+    details, unit = scored(sums, names), error_unit(variable)
     parts = [
         {
             "title": f"{variable}{f' ({period})' if period else ''}, {model}",
@@ -82,7 +80,7 @@ def verification_page(request: HttpRequest) -> HttpResponse:
             "leads": score_rows(table, ["lead"]),
             "details": score_rows(details.query("model == @model and period == @period"), names),
         }
-        for (model, period), table in scored("lead").groupby(["model", "period"])
+        for (model, period), table in scored(sums, ["lead"]).groupby(["model", "period"])
     ]
     return page(
         request,
