@@ -7,11 +7,11 @@ from django.db import connection
 from django.db.models import Exists, OuterRef
 
 from forecasting.models import (
+    Adjustment,
     Correction,
     Filter,
     Forecast,
     ForecastSeries,
-    Method,
     SetAsideForecast,
 )
 from forecasting.storing import DERIVED, KEY, note_changes, read
@@ -39,12 +39,14 @@ def take_out(delivery: Delivery) -> pd.DataFrame:
 
 
 def drop_unused(ids: list[int]) -> None:
-    """Drop the series left empty, unless a person set one up or it was issued live."""
+    """Drop the series left empty, unless a person set one up, reset or tuned it, or it was live."""
     here = {"series": OuterRef("pk")}
+    as_made = {name: Filter._meta.get_field(name).get_default() for name in Filter.SETTINGS}
     unused = ForecastSeries.objects.filter(
         ~Exists(Forecast.objects.filter(**here)),
         ~Exists(Correction.objects.filter(**here, live=True)),
-        ~Exists(Filter.objects.filter(**here).exclude(method=Method.DEFAULT)),
+        ~Exists(Filter.objects.filter(**here).exclude(**as_made)),
+        ~Exists(Adjustment.objects.filter(filter=OuterRef("pk"))),
         pk__in=ids,
     )
     for model in (Correction, Filter):

@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from django.utils import timezone
 
-from forecasting import correction
+from forecasting import correction, retracting, tuning
 from forecasting.correction import correct_all
 from forecasting.models import Change, Correction, Filter, FilterState
 from forecasting.states import worth_keeping
@@ -18,7 +18,7 @@ from stations import bulk
 from stations.models import Review, Station
 from stations.periods import DAY
 from stations.signals import Stretch, usability_changed, value_reviewed
-from tests.forecasting.records import START, exported, forecast, load, observe, weather
+from tests.forecasting.records import START, delivery, exported, forecast, load, observe, weather
 
 
 def moment(day):
@@ -263,3 +263,18 @@ def test_values_stored_during_a_correction_neither_wait_nor_get_lost(station, mo
     correct_all()
     assert Filter.objects.get().verified == 40
     assert_equals_one_replay()
+
+
+def test_withdrawing_all_its_forecasts_keeps_a_filter_that_someone_set_or_reset(station):
+    sent = delivery()
+    observe(station, [0], [15])
+    for days in (1, 2, 3):
+        forecast(station, [0], [12], lead=days * DAY, sent=sent)
+    correct_all()
+    _, with_seasons, was_reset = Filter.objects.order_by("series__lead")
+    with_seasons.seasons = "wet: 4-5"
+    with_seasons.save_settings()
+    tuning.reset(was_reset, "someone")
+    retracting.tidy_up(retracting.take_out(sent))
+    assert not correct_all().failures
+    assert set(Filter.objects.all()) == {with_seasons, was_reset}
