@@ -22,6 +22,7 @@ LATEST, EARLIER, MEAN = "latest run", "earlier run", "mean of the last ten"
 OVERDUE = 8 * HOUR  # A run that has not come by then is missing.
 USUAL_DAYS, MOST_DAYS = 5, 16
 _MEAN_OF, _MEAN_WITHIN = 10, 60 * DAY
+_SAME_WITHIN = 0.1  # K or mm: a run sent again may be rounded or packed another way.
 _GROUP = ["station", "model", "variable"]
 
 
@@ -96,8 +97,16 @@ def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:
 
 
 def _forecasts(series_ids: ArrayLike, first: ArrayLike, last: ArrayLike) -> pd.DataFrame:
+    """A live correction stays on record when its run is replaced, but is no longer the outlook."""
     rows = with_corrections(series_ids, first, last).dropna(subset="value")
-    return rows.assign(value=rows["corrected"])
+    holds = (rows["value"] - rows["raw"]).abs() < _SAME_WITHIN
+    return rows.assign(
+        value=rows["corrected"].where(holds, rows["value"]),
+        raw=rows["raw"].where(holds, rows["value"]),
+        low=rows["low"].where(holds),
+        high=rows["high"].where(holds),
+        is_corrected=rows["is_corrected"] & holds,
+    )
 
 
 def _recent_means(series: pd.DataFrame, at: int) -> pd.DataFrame:

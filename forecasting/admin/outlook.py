@@ -33,7 +33,10 @@ _SHOWN = {
 }
 _SHORT = dict(zip(_SHOWN["all"][1], (_("max"), _("min"), _("rain")), strict=True))
 _MARKS = {
-    "*": _("Not corrected: the model's own value. No filter has yet learnt to correct it."),
+    "*": _(
+        "Not corrected: the model's own value. No filter has yet learnt to correct it, "
+        "or the run was replaced after it was corrected."
+    ),
     "†": _("The latest run is missing, so this comes from an earlier one."),
     "‡": _("No run covers this day: the mean of the last ten days that were forecast."),
 }
