@@ -26,19 +26,17 @@ _TAIL = 0.05
 _SIDES = np.array([-1.0, 1.0])
 # The first weights, for a lead of one day, in the order of `_signs`.
 _FIRST = np.array([0.02, 0.04, 0.04, 0.3, 0.3, 0.4, 0.4, 0.5, 0.15])
-_TAILS = np.array([0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05])
-_RANGE = 0.02, 10  # of a weight, over its first value
-_FIRST_RATE, _LEAST_RATE = 1.0, 0.1
-_LONGEST_GAP = 5 * DAY  # A longer one widens a band no further.
+_RANGE = 0.005, 10  # of a weight, over its first value
+_FIRST_RATE, _LEAST_RATE = 2.0, 0.1
+_LONGEST_GAP = 10 * DAY  # A longer one widens a band no further.
 _EDGES = np.sinh(np.linspace(-3, 3, 121))  # of the histogram of errors over half-bands
 
 
 def _first_weights(setup: Setup) -> Floats:
     leads = np.array(setup.leads)[:, None]
     of_levels = np.minimum(leads * setup.step / DAY, 4) ** 0.6
-    growth = np.hstack(
-        [*[of_levels] * 3, leads**0.5, leads**0.5, leads**0, leads**0, leads**0.5, of_levels]
-    )
+    of_trends, level = np.sqrt(np.minimum(leads, 4)), np.ones(leads.shape)
+    growth = np.hstack([*[of_levels] * 3, of_trends, of_trends, level, level, of_trends, of_levels])
     return (_FIRST * growth)[:, None]
 
 
@@ -50,6 +48,7 @@ def start(setup: Setup, models: int) -> State:
         "weights": np.ones(shape) * _first_weights(setup),
         "experience": np.zeros(shape),
         "rain": np.zeros(()),
+        "record": np.zeros(1),
         "error": np.zeros(models),
         "values": np.full((slots, *shape[:2]), np.nan),
         "means": np.ones(slots),
@@ -76,8 +75,12 @@ def run(
     signs = _signs(setup, state, roots, errors, flows, rain)
     halves = _calibrate(setup, state, signs, errors, issued, due)
     _tally(state, errors[:, 0], halves[due, 0, order], issued[:, 0])
-    gap = np.minimum(flows.age, setup.steps(_LONGEST_GAP, 5))[:, None, None, None]
+    gap = np.minimum(flows.age, setup.steps(_LONGEST_GAP))[:, None, None, None]
     halves = halves[leads[-1] :] * (1 + gap / leads[:, None]) ** 0.6
+    # The signs add up without limit in a great flood, but no band passes twice the worst so far.
+    record = np.fmax.accumulate(np.append(state["record"], flows.observed))[1:]
+    worst, state["record"] = np.maximum(record / flows.mean, 5)[:, None, None], record[-1:]
+    halves[..., 1] = np.minimum(halves[..., 1], np.sqrt(2 * np.maximum(worst, roots**2)) - roots)
     ends = (roots[..., None] + _SIDES * halves).clip(0) ** 2 * flows.mean[:, None, None, None]
     state["latest"] = np.vstack(
         [roots[-1, 0], *halves[-1, 0].T, np.full(len(leads), flows.mean[-1])]
@@ -128,7 +131,7 @@ def _calibrate(
         share = shares[rows, :, order].swapaxes(0, 1) * (half < room[at])[..., None]
         experience += share
         rate = pace * np.maximum(_FIRST_RATE / np.sqrt(1 + experience / 5), _LEAST_RATE)
-        weights *= np.exp(rate * share * ((beyond[at] > half)[..., None] - _TAILS))
+        weights *= np.exp(rate * share * ((beyond[at] > half)[..., None] - _TAIL))
         np.minimum(np.maximum(weights, least), most, out=weights)
         parts = weights * signs[at, :, :, None]
         halves[slots + at] = half = parts.sum(-1)
@@ -155,9 +158,8 @@ def quantiles(state: State) -> Floats:
         state["histogram"], state["latest"].T, strict=True
     ):
         cumulative = np.append(0, np.cumsum(counts)) / counts.sum()
-        scaled, (low, high) = (
-            np.interp(levels, cumulative, _EDGES) for levels in (PROBABILITIES, [_TAIL, 1 - _TAIL])
-        )
+        scaled = np.interp(PROBABILITIES, cumulative, _EDGES)
+        low, high = np.interp([_TAIL, 1 - _TAIL], cumulative, _EDGES)
         scaled = (
             2 * (scaled - low) / (high - low) - 1
             if low * high >= 0

@@ -45,7 +45,7 @@ def start(setup: Setup) -> State:
         "P": P,
         "errors": np.zeros(shape),
         "seen": np.zeros(2),  # the sum and the count of observed flows
-        "river": np.zeros(7),
+        "river": np.zeros(7),  # as `_filter` unpacks it
         # What was issued in the last steps, until it is verified.
         "rows": np.zeros((slots, P.shape[-1])),
         "origins": np.tile([np.nan, 1, 0], (slots, 1)),  # s, the mean flow, and if rain was known
@@ -107,10 +107,10 @@ def _filter(
             age, last = 0, now
         roots = [math.sqrt(each / usual) for each in recent]
         rows[slots + at], heaviest = terms.next_row(setup, state, int(count), roots, fallen, index)
-        # A river can do no more than this, whatever a filter makes of a flood beyond its experience.
+        # The most that is forecast, whatever a filter makes of a flood beyond its experience.
         ceiling = 2 * (last + usual) + setup.flow_of(heaviest, setup.step)
         x[at], count = estimate.x, count + 1
-        if gap_follows[at]:
+        if age or gap_follows[at]:
             *with_rain, without = _flow(roots[0], x[at, :members], rows[slots + at], usual).tolist()
             stand_in = min((1 - blind) * sum(with_rain) / len(with_rain) + blind * without, ceiling)
         table.append((age, ceiling, *recent))

@@ -116,13 +116,13 @@ def _ended_floods(setup: Setup, state: State, flow: Floats, mean: Floats) -> lis
 def _point(setup: Setup, flow: Floats, rain_and_index: Floats) -> tuple[float, float] | None:
     """A flood's API and φ in mm/h, unless its record has gaps or its rain cannot explain it.
 
-    Base flow is the straight line from the flood's first flow to its last.
+    Base flow is level, at the flow from which the flood rose.
     """
     rain, index = rain_and_index.T
     seen, steps = ~np.isnan(flow), np.arange(len(flow))
     if np.isnan(rain).any() or 1 - seen.mean() > _MOST_MISSING:
         return None
-    direct = np.interp(steps, steps[seen], flow[seen]) - np.linspace(flow[0], flow[-1], len(flow))
+    direct = np.interp(steps, steps[seen], flow[seen]) - flow[0]
     runoff = direct.clip(0).sum() / setup.flow_of(1, setup.step)
     if not 0 < runoff < rain.sum():
         return None

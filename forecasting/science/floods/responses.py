@@ -63,6 +63,10 @@ def _orders(setup: Setup) -> list[Order]:
 
 
 def start(setup: Setup) -> State:
+    if setup.process_noise not in ("zero", "constant", "spread"):
+        raise ValueError(
+            f"The process noise is zero, constant or spread, not {setup.process_noise!r}."
+        )
     state = {
         "rain": np.zeros(_orders(setup)[-1].n),
         "flows": np.zeros((1, _FLOWS)),

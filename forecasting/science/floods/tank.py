@@ -53,7 +53,8 @@ def run(
     z, H, Q = flows.observed[:, None], np.ones((1, 1)), np.full((1, 1), process_noise(setup))
     estimate, x = kalman.Estimate(state["x"], state["P"]), np.empty((len(c), 1))
     if is_new := bool(np.isnan(estimate.P).all()):
-        estimate, x[0] = kalman.Estimate(z[0].copy(), Q), z[0]
+        x[0] = flows.recent[0, 0]
+        estimate = kalman.Estimate(x[0].copy(), Q)
     for at in range(is_new, len(c)):
         estimate = kalman.predict(estimate, Q, F[at], B[at], before[at, 2:])
         estimate = kalman.update(estimate, z[at], H, R[at])

@@ -10,7 +10,7 @@ from forecasting.science.floods.catchment import DAY, HOUR, YEAR, Setup, State
 from forecasting.science.kalman import Floats
 
 _RAIN_UNIT = 20  # mm
-_SATURATED = 1.5  # Above this s, a wetter basin sheds no more of its rain.
+_SATURATED = 2  # Above this s, a wetter basin sheds no more of its rain.
 _LINEAR = 4  # Above this s, the terms in s² grow only like s.
 _EDGES = (0, 1, 2, 4, 8, 16, 48)  # Rain is averaged between these lags.
 _FRESH = 3  # The windows that enter in every form. The older ones enter only on wet ground.
@@ -26,7 +26,7 @@ _PRIORS = np.array(
             0.03,
             0.3,
             0.3,
-        ],  # leans on the few forms of rain that a short record can fit
+        ],  # wary of rain, for a short or noisy record
         [1, 0, 0, 0, 0, 0],  # needs no rain gauge
     ]
 )
@@ -43,7 +43,9 @@ def _windows(setup: Setup) -> Floats:
 
 def priors(setup: Setup) -> Floats:
     """(members, terms). A term of variance zero is one that the member does not use."""
-    return np.repeat(_PRIORS, [12, 4, _FRESH, _FRESH, _windows(setup).shape[1], _FRESH], axis=1)
+    windows = _windows(setup).shape[1]
+    fresh = min(windows, _FRESH)
+    return np.repeat(_PRIORS, [12, 4, fresh, fresh, windows, fresh], axis=1)
 
 
 def start(setup: Setup) -> State:
@@ -65,7 +67,7 @@ def next_row(
     fresh, latest = plain[:_FRESH], plain[0] + plain[1]
     rise, fall, height = max(s - before, 0), min(s - before, 0), min(s, _LINEAR)
     slow = math.sqrt(min(setup.step / DAY, 1))  # A level changes the flow less over a short step.
-    raining = math.tanh(sum(fresh) / _FRESH * _RAIN_UNIT / math.sqrt(setup.step / HOUR))
+    raining = math.tanh(sum(plain[:3]) / 3 * _RAIN_UNIT / math.sqrt(setup.step / HOUR))
     # The phase of the seasons is learnt, so the year may begin anywhere.
     phase = math.tau * count * setup.step / YEAR
     sine, cosine = 0.3 * math.sin(phase), 0.3 * math.cos(phase)
