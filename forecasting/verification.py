@@ -1,16 +1,19 @@
 """How the model, its correction and persistence did."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from datetime import time
 
 import numpy as np
 import pandas as pd
 from django.db.models import QuerySet
 
 from forecasting.models import Filter
+from forecasting.science import rain
 from forecasting.science.scores import SCORES, scores, summands
 from forecasting.verifying import paired_in_batches
 from stations.commands import Selection
-from stations.periods import HOUR
+from stations.periods import DAILY, HOUR, dates_of
 
 GROUPINGS = ("station", "run", "lead", "month", "year")
 FORECASTS = ("raw", "corrected", "persistence")
@@ -21,7 +24,8 @@ COLUMNS = ("station", *_ALWAYS, "run", "lead", "month", "year", "forecast", *SCO
 def filters_in(selection: Selection, model: str = "") -> QuerySet[Filter]:
     filters = Filter.objects.filter(**selection.conditions("series__station", "series__variable"))
     filters = filters.filter(series__model__iexact=model) if model else filters
-    return filters.select_related("series__station").prefetch_related("series__station__sites")
+    filters = filters.select_related("series__station__network")
+    return filters.prefetch_related("series__station__sites")
 
 
 def verification(
@@ -29,7 +33,7 @@ def verification(
 ) -> pd.DataFrame:
     """Of the forecasts valid in the selection's times. Columns that it is not `by` are empty.
 
-    The lead is in hours, the run is its time of day, and months and years are of the valid time.
+    The lead is in hours, and the run is its time of day.
     """
     return scored(summed(filters, selection, by, live), by)
 
@@ -76,7 +80,19 @@ def _labels(filters: Sequence[Filter], rows: pd.DataFrame, by: Collection[str]) 
 
 
 def _dates(filters: Sequence[Filter], rows: pd.DataFrame) -> np.ndarray:
-    return (rows["valid"].to_numpy() - 1).astype("M8[s]")  # Midnight ends the day before.
+    """A daily value has its station's date, as in the outlook. Others have that of UTC."""
+    series_ids, valid = rows["series_id"].to_numpy(), rows["valid"].to_numpy()
+    dates = (valid - 1).astype("M8[s]").astype("M8[D]")  # Midnight ends the day before.
+    alike = defaultdict(list)
+    for series in (filter.series for filter in filters if filter.series.period == DAILY):
+        network, end = series.station.network, time(0)
+        if network:
+            end = network.rain_day_end if series.variable_id == rain.VARIABLE else network.day_end
+        alike[series.station.timezone, end].append(series.pk)
+    for day, ids in alike.items():
+        own = np.isin(series_ids, ids)
+        dates[own] = dates_of(valid[own], DAILY, *day)
+    return dates
 
 
 def _sums(rows: pd.DataFrame, labels: pd.DataFrame) -> Iterator[pd.DataFrame]:

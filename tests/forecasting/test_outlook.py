@@ -8,7 +8,10 @@ import pytest
 from django.core.management import CommandError
 
 from forecasting.correction import correct_all
-from tests.forecasting.records import exported, load, weather
+from forecasting.models import Correction
+from stations.models import Station
+from stations.periods import DAY, HOUR
+from tests.forecasting.records import exported, forecast, load, observe, weather
 from tests.forecasting.test_correction import another
 from tests.using import add_stations, command, send, stamp
 
@@ -52,6 +55,29 @@ def test_a_missing_run_falls_back_to_an_earlier_one_and_then_to_the_mean_of_ten(
     assert at(100, 12) == []
 
 
+def test_a_replaced_run_shows_its_new_value_and_its_live_correction_stays_on_record(station):
+    daily = {"variable": "air_temperature_max", "period": "24h"}
+    observe(station, range(3), [20] * 3, **daily)
+    forecast(station, range(3), [17, 17, 40], **daily)
+    correct_all()
+    Correction.objects.update(live=True)
+    issued = exported()["corrected"]
+    forecast(station, [2], [18], **daily)
+    correct_all()
+    (row,) = table("outlook", "--at", "2020-01-03T12:00Z").itertuples()
+    assert (row.value, row.raw, row.method, np.isnan(row.low)) == (18, 18, "raw", True)
+    assert exported()["corrected"].equals(issued)
+
+
+def test_a_day_is_verified_in_the_month_of_its_own_date(db):
+    station = Station.objects.create(code="BOG", timezone="America/Bogota")
+    daily = {"variable": "air_temperature_max", "period": "24h"}
+    observe(station, [31 + 5 / 24], [20], **daily)
+    forecast(station, [30], [17], lead=DAY + 5 * HOUR, **daily)  # For 31 January.
+    correct_all()
+    assert set(table("verify", "--by", "month")["month"]) == {"2020-01"}
+
+
 def test_verification_agrees_with_a_plain_computation(station):
     for each in (station, another("CAL")):
         load(each, 70)
@@ -59,14 +85,14 @@ def test_verification_agrees_with_a_plain_computation(station):
     truth, rows = weather(70)[0], exported(station)[:69]
     observed = truth[1:70]
     found = table("verify", "--by", "station").query("station == 'BOG'").set_index("forecast")
-    for name, forecast in {
+    for name, given in {
         "raw": rows["value"],
         "corrected": rows["corrected"],
         "persistence": truth[:69],
     }.items():
-        error = np.asarray(forecast) - observed
+        error = np.asarray(given) - observed
         expected = [69, error.mean(), abs(error).mean(), np.sqrt((error**2).mean())]
-        expected.append(np.corrcoef(forecast, observed)[0, 1])
+        expected.append(np.corrcoef(given, observed)[0, 1])
         np.testing.assert_allclose(found.loc[name, "n":"r"].astype(float), expected, atol=6e-4)
     inside = ((rows["low"] <= observed) & (observed <= rows["high"]))[rows["low"].notna()]
     assert found["coverage"].dropna().to_dict() == {"corrected": round(inside.mean(), 3)}
