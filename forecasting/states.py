@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from django.db import connection
+
 from forecasting.models import FilterState
 from forecasting.planning import Job
 from forecasting.science import packing
@@ -65,4 +67,10 @@ def snapshot(state: State, row: int, filter_id: int, time: int) -> FilterState:
 def replace(jobs: Sequence[Job], kept_ids: Iterable[int], new: Iterable[FilterState]) -> None:
     stored = FilterState.objects.filter(filter__in=[job.filter.pk for job in jobs])
     stored.exclude(pk__in=kept_ids).delete()
-    FilterState.objects.bulk_create(new, 500)
+    # An INSERT would spell out every state in hexadecimal.
+    table = FilterState._meta.db_table
+    command = f"COPY {table} (filter_id, time, content) FROM STDIN (FORMAT binary)"
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(command) as to:
+        to.set_types(["int4", "timestamptz", "bytea"])
+        for each in new:
+            to.write_row((each.filter_id, each.time, each.content))
