@@ -49,6 +49,13 @@ SIDEBAR = [
         ],
     },
     {
+        "title": _("Floods"),
+        "items": [
+            _item(_("Basins"), "flood", "forecasting", "basin"),
+            _item(_("Flood alerts"), "notifications_active", "forecasting", "floodalert"),
+        ],
+    },
+    {
         "title": _("Monitoring"),
         "items": [
             _item(_("Stations' state"), "monitor_heart", "qc", "monitoredstation"),

@@ -5,10 +5,11 @@ from typing import Any, Literal
 from uuid import uuid4
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 Colour = Literal["ink", "blue", "orange", "green", "pink", "red", "sky", "olive", "grey", ""]
 Dash = Literal["solid", "dashed", "dotted", "mixed", ""]
+_WORTH_THINNING = 6  # points in a stretch
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Axis:
     from_zero: bool = False
     share: float = 1  # Of the chart's height that its values fill.
     decimals: int = 1
+    most: float | None = None  # Higher values do not stretch the axis.
 
 
 @dataclass(frozen=True)
@@ -65,24 +67,48 @@ class Chart:
     step: float | None = None
     group: str = ""  # Charts of one group zoom together.
     height: int = 280
+    is_continuous: bool = False  # A plain x gets round ticks, however few its values are.
+    stretches: int = 0  # A long x is cut into so many, and each keeps only its extremes.
     id: str = field(default_factory=lambda: f"chart-{uuid4().hex}")
+
+    @property
+    def is_thinned(self) -> bool:
+        return 0 < _WORTH_THINNING * self.stretches < np.size(self.x)
 
     def data(self) -> dict[str, Any]:
         x, step = np.asarray(self.x, float), self.step or np.inf
         skips = np.flatnonzero(np.diff(x) > 1.5 * step) + 1
 
-        def column(values: ArrayLike) -> list[float | None]:
+        def spaced(values: ArrayLike) -> NDArray[np.float64]:
             numbers = np.asarray(values, float)
             if numbers.shape != x.shape:
                 raise ValueError(f"{self.title} has {len(x)} x, but {numbers.size} values.")
-            numbers = np.insert(numbers, skips, np.nan).round(4)
+            return np.insert(numbers, skips, np.nan)
+
+        kept: Any = slice(None)
+        if self.is_thinned:
+            columns = [x, *(each.values for each in self.traces), *(b.high for b in self.bands)]
+            kept = _extremes(np.array([spaced(each) for each in columns]), self.stretches)
+
+        def column(values: ArrayLike) -> list[float | None]:
+            numbers = spaced(values)[kept].round(4)
             return [each if np.isfinite(each) else None for each in numbers.tolist()]
 
         return vars(self) | {
-            "x": np.insert(x, skips, x[skips - 1] + step).tolist(),
+            "x": np.insert(x, skips, x[skips - 1] + step)[kept].tolist(),
             "axis": vars(self.axis),
             "second_axis": vars(self.second_axis) if self.second_axis else None,
             "traces": [vars(each) | {"values": column(each.values)} for each in self.traces],
             "bands": [vars(b) | {"low": column(b.low), "high": column(b.high)} for b in self.bands],
             "thresholds": [vars(each) for each in self.thresholds],
         }
+
+
+def _extremes(columns: NDArray[np.float64], stretches: int) -> NDArray[np.int64]:
+    """Where any column is highest or lowest in a stretch. One with no value there keeps its gap."""
+    count = columns.shape[1]
+    length = -(-count // stretches)
+    padded = np.pad(columns, [(0, 0), (0, -count % length)], constant_values=np.nan)
+    parts = padded.reshape(len(columns), -1, length)
+    places = np.array([np.nan_to_num(side, nan=-np.inf).argmax(axis=2) for side in (parts, -parts)])
+    return np.unique(places + np.arange(0, count, length))

@@ -1,3 +1,3 @@
-from forecasting.admin import filters
+from forecasting.admin import basins, filters, flood_alerts
 
-__all__ = ["filters"]
+__all__ = ["basins", "filters", "flood_alerts"]

@@ -46,11 +46,11 @@
     const kinds = {
       line: {
         dash: scaled(DASHES[trace.dash]),
-        points: spec.x.length > FEW_POINTS ? { ...points, filter: alone } : points,
+        points: spec.is_continuous || spec.x.length > FEW_POINTS ? { ...points, filter: alone } : points,
       },
       points: { paths: () => null, points },
       crosses: { paths: crosses },
-      bars: { paths: uPlot.paths.bars({ size: [0.8, 40] }), width: 0, fill: () => colour(trace.colour, "aa") },
+      bars: { paths: uPlot.paths.bars({ size: [0.8, 40, 1] }), width: 0, fill: () => colour(trace.colour, "aa") },
     };
     return {
       label: trace.label, scale: trace.on_second_axis ? "second" : "y", stroke, width: many ? 1 : 1.75,
@@ -67,7 +67,7 @@
 
   function scale(axis, thresholds) {
     const range = (u, least, most) => {
-      const held = [least, most, axis.from_zero ? 0 : null, ...thresholds.map((each) => each.value)];
+      const held = [least, axis.most ? Math.min(most, axis.most) : most, axis.from_zero ? 0 : null, ...thresholds.map((each) => each.value)];
       const known = held.filter((each) => each != null);
       if (!known.length) return [0, 1];
       const [low, high] = uPlot.rangeNum(Math.min(...known), Math.max(...known), 0.1, true);
@@ -122,11 +122,11 @@
     const length = (step) => (step >= YEAR ? 4 : step >= 28 * DAY ? 7 : step >= DAY ? 10 : 16);
     const values = (u, ticks, index, space, step) =>
       ticks.map((time) => text(time).slice(0, length(step)).replace(" ", "\n"));
-    return { text, axis: { values, space: 85, size: 44 } };
+    return { text, axis: { values, space: 85, size: 48 } };
   }
 
   function plainAxis(spec) {
-    const axis = spec.x.length > FEW_POINTS ? {} : { splits: () => spec.x };
+    const axis = spec.is_continuous || spec.x.length > FEW_POINTS ? {} : { splits: () => spec.x };
     return { text: (x) => x ?? "", axis: { ...axis, label: spec.x_label, size: 30 } };
   }
 
