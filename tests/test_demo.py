@@ -104,6 +104,12 @@ class TestScenario:
         assert error[elevation < 1000].mean() < -1
         assert error[elevation > 3000].mean() > 1
 
+    def test_the_river_is_rising_between_its_first_two_warning_levels(self, scenario):
+        reports, levels = scenario.rivers.reports, scenario.rivers.levels
+        stage = reports[reports["station"] == "SYN-31"].set_index("time")["value"]
+        assert stage.index[-1] == NOW.replace(minute=0)
+        assert stage.iloc[-3] < levels["Watch"] < stage.iloc[-1] < levels["Warning"]
+
     def test_the_seed_decides_every_byte(self, scenario):
         assert list(files(invent(NOW, seed=3))) == list(files(scenario))
         assert list(files(invent(NOW, seed=4))) != list(files(scenario))
@@ -215,6 +221,13 @@ def test_the_demo_catches_faults_and_improves_forecasts_apart_from_the_user_s_da
     assert re.search(r"  SYN-14 air temperature: jump of \+1\.\d K", demo.stdout)
     assert re.search(r"  SYN-07 station pressure: drift of -[23]\.\d hPa", demo.stdout)
     assert re.findall(r"  (\S+) silent", demo.stdout) == ["SYN-18"]
+
+    skills = re.findall(r"^(RIVER|RESERVOIR): (-?[\d.]+) at", demo.stdout, re.MULTILINE)
+    assert [(code, float(skill) > 0.3) for code, skill in skills] == [
+        ("RIVER", True),
+        ("RESERVOIR", True),
+    ]
+    assert "Alert: RIVER (synthetic) passed Watch" in demo.stdout
 
     errors = re.findall(r"([\d.]+) K +([\d.]+) K", demo.stdout)
     assert len(errors) == 6

@@ -20,6 +20,7 @@ class File(NamedTuple):
 def files(scenario: Scenario) -> Iterator[File]:
     """In the order of delivery."""
     stations = scenario.stations.drop(columns="manned").reset_index()
+    stations = pd.concat([stations, scenario.rivers.stations])
     yield _csv("stations.csv", stations.assign(timezone=TIMEZONE, network=NETWORK))
     yield _csv("hourly.csv.gz", scenario.automatic.assign(period="1h"))
     is_manned = scenario.extremes["station"].map(scenario.stations["manned"])
@@ -27,6 +28,7 @@ def files(scenario: Scenario) -> Iterator[File]:
     for month, bulletins in monthly_bulletins(scenario):
         yield File(f"synthetic-synop-{month}.txt", bulletins.encode(), month)
     yield _csv("new-logger.csv", scenario.unregistered.assign(period="1h"))
+    yield _csv("rivers.csv", scenario.rivers.reports)
     yield _csv("forecasts.csv.gz", scenario.forecasts)
 
 

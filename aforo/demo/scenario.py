@@ -9,6 +9,7 @@ import pandas as pd
 from aforo.demo import faults, network, readings
 from aforo.demo.decay import decayed
 from aforo.demo.forecasts import LEAD_DAYS, model_forecasts, with_missed_runs
+from aforo.demo.rivers import Rivers, invent_rivers
 from aforo.demo.weather import simulate
 
 DAYS = 75
@@ -24,6 +25,7 @@ class Scenario:
     unregistered: pd.DataFrame
     forecasts: pd.DataFrame
     planted: pd.DataFrame
+    rivers: Rivers
 
 
 def invent(now: datetime, seed: int) -> Scenario:
@@ -49,4 +51,5 @@ def invent(now: datetime, seed: int) -> Scenario:
         automatic[is_registered], so_far(readings.manned_reports(weather, random)), random
     )
     extremes = decayed(so_far(extremes), "value", now)
-    return Scenario(stations, automatic, manned, extremes, unregistered, forecasts, planted)
+    rivers = invent_rivers(now, random)
+    return Scenario(stations, automatic, manned, extremes, unregistered, forecasts, planted, rivers)

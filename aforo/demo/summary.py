@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from aforo.demo import decay, scoring
+from aforo.demo import basins, decay, scoring
 from qc.monitoring import overview
 from stations.catalogue import VARIABLES
 from stations.models import Delivery, Site
@@ -29,6 +29,8 @@ def summary(planted: pd.DataFrame) -> Iterator[RenderableType]:
     yield from _monitoring()
     yield _heading("Forecast error against the stored observations (RMSE)")
     yield _forecast_errors(scoring.forecast_errors(stored))
+    yield _heading("Flood forecasts: skill over persistence, where 1 is perfect")
+    yield from basins.in_words()
 
 
 def _heading(text: str) -> Text:

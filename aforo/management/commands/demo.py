@@ -9,6 +9,7 @@ from django.db import connection
 from django.utils import timezone
 from rich.console import Console
 
+from aforo.demo.basins import forecast_basins
 from aforo.demo.files import files
 from aforo.demo.loading import load
 from aforo.demo.scenario import invent
@@ -51,6 +52,8 @@ class Command(AforoCommand):
             self.say("Generating a synthetic network, then ingesting and checking its files...")
             scenario = invent(timezone.now(), options["seed"])
             load(files(scenario), self.say)
+            for basin in forecast_basins(scenario.rivers.levels):
+                self.say(f"  The basin {basin.code} failed. {basin.failure}")
             console = Console(markup=False, highlight=False)
             for part in summary(scenario.planted):
                 console.print(part)
