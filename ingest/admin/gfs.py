@@ -19,21 +19,27 @@ from stations.admin_tools import ReadOnly
 
 @admin.register(GfsDownload)
 class GfsDownloadAdmin(ModelAdmin):
-    list_display = ("name", "enabled", "area", "run_hours", "last_lead", "its_runs", "error")
+    list_display = ("name", "enabled", "area", "hours", "last_lead", "its_runs", "error")
     readonly_fields = ("error",)
 
     @admin.display(description=_("area"))
     def area(self, download: GfsDownload) -> str:
         box = box_of(download)
-        return "{2}° … {3}° N, {0}° … {1}° E".format(*box) if box else ""
+        area = '<span class="aforo-tight">{2}° … {3}° N<br>{0}° … {1}° E</span>'
+        return format_html(area, *box) if box else str(_("No station has a position."))
 
-    @admin.display(description=_("state"))
+    @admin.display(description=_("runs"))
+    def hours(self, download: GfsDownload) -> str:
+        hours = ", ".join(f"{hour:02}" for hour in sorted(download.hours))
+        return format_html('<span class="aforo-tight">{} UTC</span>', hours)
+
+    @admin.display(description="")
     def its_runs(self, download: GfsDownload) -> str:
         address = reverse(
             "admin:ingest_gfsrun_changelist", query={"download__id__exact": download.pk}
         )
         return format_html(
-            '<a class="text-primary-600" href="{}">{}</a>', address, _("See the runs")
+            '<a class="aforo-link aforo-tight" href="{}">{}</a>', address, _("See the runs")
         )
 
     def save_model(self, request: HttpRequest, obj: GfsDownload, form: Any, change: bool) -> None:
@@ -78,7 +84,7 @@ class GfsRunAdmin(ReadOnly, ModelAdmin):
     def deliveries(self, run: Any) -> str:
         ids = run.delivery_ids or ()
         links = ((reverse("admin:stations_delivery_change", args=[pk]), pk) for pk in ids)
-        return format_html_join(", ", '<a class="text-primary-600" href="{}">#{}</a>', links)
+        return format_html_join(", ", '<a class="aforo-link" href="{}">#{}</a>', links)
 
     @admin.display(description=_("next try"))
     def next_try(self, run: GfsRun) -> Any:
