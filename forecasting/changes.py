@@ -1,7 +1,7 @@
 """Noting, in the writer's transaction, from when each station's filters must run again."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.dispatch import receiver
@@ -17,7 +17,15 @@ CORRECTED_VARIABLES = (*TEMPERATURES, rain.VARIABLE)
 
 
 def note(changes: Iterable[tuple[int, datetime]]) -> None:
-    """Keep the earliest of the times given for each station id."""
+    """Keep the earliest of the times given for each station id.
+
+    Only notes of observations up to now are under a day old: see `planning._is_affected`.
+    """
+    a_day_ago = timezone.now() - timedelta(days=1)
+    _store((station_id, min(since, a_day_ago)) for station_id, since in changes)
+
+
+def _store(changes: Iterable[tuple[int, datetime]]) -> None:
     earliest = dict(sorted(changes, reverse=True))
     Change.objects.bulk_create(
         Change(station_id=station_id, since=since) for station_id, since in earliest.items()
@@ -32,7 +40,9 @@ def note_stretches(stretches: list[Stretch], **_: Any) -> None:
         aloft=False,
     )
     station_of = dict(series.values_list("pk", "station_id"))
-    note((station_of[s.series_id], s.first) for s in stretches if s.series_id in station_of)
+    ours, now = [s for s in stretches if s.series_id in station_of], timezone.now()
+    _store((station_of[s.series_id], s.first) for s in ours if s.last <= now)
+    note((station_of[s.series_id], s.first) for s in ours if s.last > now)
 
 
 @receiver(site_changed)

@@ -35,6 +35,13 @@ class Observing:
     def series_ids(self) -> list[int]:
         return [*filter(None, [self.exact]), *(pk for pk, _ in self.sources)]
 
+    def may_verify(self, forecasts: ForecastSeries, first: int, last: int) -> bool:
+        """Whether an observation timed from first to last could count at any valid time."""
+        if self.sources:
+            span = period_seconds(forecasts.period)
+            first, last = first - outcomes.leeway(span), last + span + outcomes.leeway(span)
+        return (forecasts.run + forecasts.lead - first) % DAY <= last - first
+
     def record(self, forecasts: ForecastSeries, records: "Records") -> Record:
         """With stand-ins at the valid times, each known by the first run at or after it."""
         exact = records[self.exact or 0]

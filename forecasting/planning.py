@@ -8,9 +8,11 @@ from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
+from django.db.models import Max
+from django.utils import timezone
 
 from forecasting.changes import CORRECTED_VARIABLES
-from forecasting.models import Adjustment, Filter, ForecastSeries, Method
+from forecasting.models import Adjustment, Filter, FilterState, ForecastSeries, Method
 from forecasting.neighbours import Neighbour, Network
 from forecasting.observing import Observing, observing, sensors_of
 from forecasting.science import adjusting, methods, rain, seasons, timeline
@@ -70,18 +72,27 @@ def plan(
     filters = Filter.objects.filter(series__station__in=station_ids).in_bulk()
     possible, jobs = list(_jobs(station_ids, filters, network)), []
     Filter.objects.bulk_create(job.filter for job in possible if job.filter.pk not in filters)
+    states = FilterState.objects.filter(filter__series__station__in=station_ids)
+    last_runs = dict(states.values_list("filter_id").annotate(Max("time")))
     for job in possible:
         filter = job.filter
         read = filter.series.station_id, *(each.station for each in job.neighbours)
         since = min((changed[station] for station in read if station in changed), default=None)
         if filter.failure or filter.version != methods.VERSION or filter.signature != job.signature:
             jobs.append(job)
-        elif since:
+        elif since and _is_affected(job, since, last_runs.get(filter.pk)):
             jobs.append(replace(job, since=bulk.to_seconds(since)))
     # One that has lost its observations has nothing to replay, and must not be planned for ever.
     idle = filters.keys() - {job.filter.pk for job in possible}
     Filter.objects.filter(pk__in=idle).update(version=methods.VERSION, signature="", failure="")
     return jobs
+
+
+def _is_affected(job: Job, since: datetime, last_run: datetime | None) -> bool:
+    """An hour's observations, after the last run, concern only the filters valid about then."""
+    first, now = bulk.to_seconds(since), bulk.to_seconds(timezone.now())
+    is_after_runs = last_run is not None and last_run < since and first <= now
+    return not is_after_runs or job.observing.may_verify(job.filter.series, first, now)
 
 
 def job_of(filter: Filter) -> Job | None:

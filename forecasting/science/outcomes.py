@@ -47,6 +47,11 @@ def observed(
     return found
 
 
+def leeway(span: int) -> int:
+    """How far from its end a total over this span may be read."""
+    return _LATE_READING * span // DAY
+
+
 def _nearest(record: Record, wanted: Times, first: Times, last: Times) -> Floats:
     """The value nearest to each wanted time, of those from first to last."""
     start, stop = np.searchsorted(record.times, first), np.searchsorted(record.times, last, "right")
@@ -89,7 +94,6 @@ def _mean(ends: Times, record: Record) -> Floats:
 
 def _total(ends: Times, span: int, source: Source, slack: int) -> Floats:
     if source.span == span:
-        leeway = _LATE_READING * span // DAY
-        return _nearest(source.record, ends, ends - leeway, ends + min(leeway, slack))
+        return _nearest(source.record, ends, ends - leeway(span), ends + min(leeway(span), slack))
     tiles = ends[:, None] - source.span * np.arange(span // source.span)
     return np.asarray(source.record.at(tiles.ravel()).reshape(tiles.shape).sum(axis=1))

@@ -278,3 +278,20 @@ def test_withdrawing_all_its_forecasts_keeps_a_filter_that_someone_set_or_reset(
     retracting.tidy_up(retracting.take_out(sent))
     assert not correct_all().failures
     assert set(Filter.objects.all()) == {with_seasons, was_reset}
+
+
+def test_fresh_observations_run_only_the_filters_valid_then(station, monkeypatch):
+    def at(day):
+        monkeypatch.setattr(timezone, "now", lambda: moment(day))
+
+    at(3.1)
+    for lead in (DAY // 4, DAY // 2):
+        forecast(station, range(4), [12] * 4, lead=lead)
+    observe(station, np.arange(12) / 4, [15] * 12)
+    correct_all()
+    at(3.3)
+    observe(station, [3.25], [16])
+    assert correct_all().filters == 1
+    observe(station, [3.5], [17])  # From a clock that is ahead.
+    assert correct_all().filters == 2
+    assert [each.verified for each in Filter.objects.all()] == [4, 4]
