@@ -53,6 +53,8 @@ SIDEBAR = [
         "items": [
             _item(_("Basins"), "flood", "forecasting", "basin"),
             _item(_("Flood alerts"), "notifications_active", "forecasting", "floodalert"),
+            _item(_("Rating curves"), "show_chart", "forecasting", "ratingcurve"),
+            _item(_("Reservoirs"), "waves", "forecasting", "reservoir"),
         ],
     },
     {
