@@ -3,12 +3,13 @@
 With n states and m measurements: x (…, n), P (…, n, n), z (…, m), H (…, m, n), R (…, m, m).
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Order = Literal["C", "F"]
 
 
 class Estimate(NamedTuple):
@@ -31,7 +32,7 @@ def predict(
         x, P = np.matvec(F, x), _symmetric(F @ P @ F.mT)
     if B is not None and u is not None:
         x = x + np.matvec(B, u)
-    return Estimate(x, np.add(P, Q, order="F"))
+    return Estimate(x, np.add(P, Q, order=_order(P)))
 
 
 def expect(estimate: Estimate, H: Floats, R: Floats) -> tuple[Floats, Floats]:
@@ -61,27 +62,31 @@ def update(estimate: Estimate, z: Floats, H: Floats, R: Floats) -> Estimate:
 
 
 def _update_with_one(estimate: Estimate, z: Floats, h: Floats, r: Floats) -> Estimate:
-    """The same, with no product of two matrices: A = P − K h P, then A + (K r − A hᵀ) Kᵀ.
-
-    Arrays are in Fortran's order, so that numpy's inner loops run over the many filters.
-    """
-    seen = ~np.isnan(z)
-    x, P, h = (np.asfortranarray(each) for each in (*estimate, np.where(seen, h, 0)))
+    """The same, with no product of two matrices: A = P − K h P, then A + (K r − A hᵀ) Kᵀ."""
+    seen, order = ~np.isnan(z), _order(estimate.P)
+    x, P, h = (np.asarray(each, order=order) for each in (*estimate, np.where(seen, h, 0)))
     Ph = _times(P, h)
     K = Ph / ((Ph * h).sum(-1, keepdims=True) + np.where(seen, r, 1))
-    A = P - _outer(K, Ph)
-    A += _outer(K * np.where(seen, r, 0) - _times(A, h), K)
+    A = P - _outer(K, Ph, order)
+    A += _outer(K * np.where(seen, r, 0) - _times(A, h), K, order)
     innovation = np.where(seen, z, 0) - (h * x).sum(-1, keepdims=True)
     return Estimate(x + K * innovation, _symmetric(A))
 
 
+def _order(P: Floats) -> Order:
+    """Numpy's inner loops should run over the filters if they are many, else over the states."""
+    return "F" if P.size > 4 * P.shape[-1] ** 3 else "C"
+
+
 def _times(matrix: Floats, vector: Floats) -> Floats:
+    if _order(matrix) == "C":
+        return np.matvec(matrix, vector)
     return np.multiply(matrix, vector[..., None, :], order="F").sum(-1)
 
 
-def _outer(column: Floats, row: Floats) -> Floats:
-    return np.multiply(column[..., None], row[..., None, :], order="F")
+def _outer(column: Floats, row: Floats, order: Order) -> Floats:
+    return np.multiply(column[..., None], row[..., None, :], order=order)
 
 
 def _symmetric(P: Floats) -> Floats:
-    return np.add(P, P.mT, order="F") / 2
+    return np.add(P, P.mT, order=_order(P)) / 2

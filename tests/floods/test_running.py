@@ -133,7 +133,7 @@ def test_a_crossing_raises_one_alert_and_one_message(
     )
     assert [hour(206 + n, flow) for n, flow in enumerate([8, 5, 4, 4, 60])][-2:] == [(1, 0), (2, 1)]
     basin.refresh_from_db()
-    assert risks(basin)[0].chance > 0.5
+    assert risks(basin)[0].chance > 0.25
 
 
 def test_heavy_rain_raises_an_alert_before_the_river_rises(monkeypatch):

@@ -1,0 +1,44 @@
+"""Time `aforo flood` from the start of a basin's record, in an empty installation.
+
+python benchmarks/flood_replay.py FOLDER [--area 137] [--step 1h] [--leads 1,3,6]
+
+FOLDER holds stations.csv and observations.csv.gz, of the stations OUTLET and RAIN.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+AFORO = Path(sys.executable).with_name("aforo")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    for name, default in (("--area", "137"), ("--step", "1h"), ("--leads", "1,3,6")):
+        parser.add_argument(name, default=default)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home:
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("AFORO_")}
+
+        def seconds(*arguments: object) -> float:
+            began = time.perf_counter()
+            command = [str(each) for each in (AFORO, *arguments)]
+            subprocess.run(command, env=environment | {"AFORO_HOME": home}, check=True)
+            return time.perf_counter() - began
+
+        seconds("ingest", options.folder / "stations.csv", options.folder / "observations.csv.gz")
+        seconds(
+            *("basin", "add", "RIO", "--outlet", "OUTLET", "--gauge", "RAIN"),
+            *("--area", options.area, "--step", options.step, "--leads", options.leads),
+        )
+        replay, idle = seconds("flood"), seconds("flood")
+    print(f"The replay took {replay:.1f} s, and the command with nothing to do {idle:.1f} s.")
+
+
+if __name__ == "__main__":
+    main()
