@@ -75,7 +75,7 @@ def _daily_series(selection: Selection, model: str) -> pd.DataFrame:
     chosen = chosen.filter(model__iexact=model) if model else chosen
     table = pd.DataFrame(list(chosen.values_list(*fields.values())), columns=list(fields))
     day_end = table["rain_day_end"].where(table["variable"] == "precipitation", table["day_end"])
-    return table.assign(day_end=[time(0) if pd.isna(each) else each for each in day_end])
+    return table.assign(day_end=day_end.map(lambda each: time(0) if pd.isna(each) else each))
 
 
 def _due(series: pd.DataFrame, at: int, days: int) -> pd.DataFrame:

@@ -41,7 +41,7 @@ def take_out(delivery: Delivery) -> pd.DataFrame:
 def drop_unused(ids: list[int]) -> None:
     """Drop the series left empty, unless a person set one up, reset or tuned it, or it was live."""
     here = {"series": OuterRef("pk")}
-    as_made = {name: Filter._meta.get_field(name).get_default() for name in Filter.SETTINGS}
+    as_made = {name: getattr(Filter(), name) for name in Filter.SETTINGS}
     unused = ForecastSeries.objects.filter(
         ~Exists(Forecast.objects.filter(**here)),
         ~Exists(Correction.objects.filter(**here, live=True)),

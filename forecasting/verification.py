@@ -42,7 +42,8 @@ def summed(
     filters: QuerySet[Filter], selection: Selection, by: Collection[str], live: bool = False
 ) -> pd.DataFrame:
     """Sums that can be `scored` by these groupings or by fewer, with no more reading."""
-    chosen, parts = list(filters.order_by("series__station", "pk")), []
+    chosen = list(filters.order_by("series__station", "pk"))
+    parts: list[pd.DataFrame] = []
     for some, rows in paired_in_batches(chosen, selection.first, selection.last):
         rows = rows[rows["observed"].notna() & (rows["live"] | (not live))]
         if len(rows):
