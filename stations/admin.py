@@ -17,15 +17,15 @@ from stations.catalogue import VARIABLES
 from stations.models import Identifier, Network, Review, Series, Site, Station, Variable
 
 
-def _moment_field(label: Any) -> forms.DateTimeField:
+def moment_field(label: Any) -> forms.DateTimeField:
     widget = UnfoldAdminTextInputWidget({"placeholder": _("YYYY-MM-DD")})
     hint = _("Leave it empty for no limit.")
     return forms.DateTimeField(label=label, required=False, widget=widget, help_text=hint)
 
 
 class SiteForm(forms.ModelForm[Site]):
-    start = _moment_field(_("From (UTC)"))
-    end = _moment_field(_("Until (UTC)"))
+    start = moment_field(_("From (UTC)"))
+    end = moment_field(_("Until (UTC)"))
 
     class Meta:
         model = Site

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from forecasting.admin.basin_charts import latest_chart
 from forecasting.admin.common import records
 from forecasting.floods import tables, wording
-from forecasting.floods.alerts import Risk, is_current
+from forecasting.floods.alerts import Risk, best_ahead, is_current
 from forecasting.floods.discharge import stage_at_flow
 from forecasting.models import FLOOD_MODELS, Basin
 from stations import bulk
@@ -78,21 +78,13 @@ def now_context(basin: Basin, risks: list[Risk]) -> dict[str, Any]:
 
 
 def _ahead(basin: Basin, issued: int) -> pd.DataFrame:
-    """By valid time: `best` with its band, and each model as it was issued.
-
-    A forecast on record is never rewritten. If data came after it, this shows the one that
-    the chances are from, which knows that data.
-    """
-    known, rows = basin.quantiles, tables.read_forecasts(basin, issued, issued)
-    valid = issued + np.array(known["leads"]) * basin.step_seconds
+    """By valid time: `best` with its band, and the envelope of `iuh` and `tank` as issued."""
+    ahead, rows = best_ahead(basin), tables.read_forecasts(basin, issued, issued)
+    valid = ahead.index
     stored = {
         model: rows[rows["model"] == number].set_index("valid").reindex(valid)
         for number, model in enumerate(FLOOD_MODELS)
     }
-    bands = [np.interp([0.05, 0.5, 0.95], known["probabilities"], f) for f in known["flows"]]
-    ahead = pd.DataFrame(bands, valid, _BAND)
-    if np.allclose(stored["best"][["low", "high"]], ahead[["low", "high"]], atol=1e-4):
-        ahead["value"] = stored["best"]["value"]
     pair = pd.concat([stored["iuh"]["value"], stored["tank"]["value"]], axis=1)
     return ahead.assign(
         least=pair.min(axis=1), most=pair.max(axis=1), hours=(valid - issued) // HOUR

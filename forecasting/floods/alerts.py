@@ -4,11 +4,13 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from django.dispatch import Signal
 from django.utils import timezone
 
 from forecasting.floods.discharge import flow_at_stage
-from forecasting.models import Basin, BasinStep, FloodAlert, WarningLevel
+from forecasting.floods.tables import read_forecasts
+from forecasting.models import FLOOD_MODELS, Basin, BasinStep, FloodAlert, WarningLevel
 from forecasting.science.floods.scores import chance_above
 from stations import bulk
 
@@ -51,6 +53,25 @@ def risks(basin: Basin) -> list[Risk]:
                 chances[valid] = chance_above(threshold, np.array(flows), probabilities)
         found.append(Risk(level, threshold, chances))
     return sorted(found, key=lambda risk: risk.threshold or np.inf)
+
+
+def best_ahead(basin: Basin) -> pd.DataFrame:
+    """low, value and high of the latest `best` forecast, by valid time in seconds.
+
+    One on record is never rewritten. If data came after it, this is the one that the chances
+    are from, and its median stands for its value.
+    """
+    assert basin.last_step
+    known, issued = basin.quantiles, bulk.to_seconds(basin.last_step)
+    valid = issued + np.array(known["leads"]) * basin.step_seconds
+    bands = [np.interp([0.05, 0.5, 0.95], known["probabilities"], each) for each in known["flows"]]
+    ahead, rows = (
+        pd.DataFrame(bands, valid, ["low", "value", "high"]),
+        read_forecasts(basin, issued, issued),
+    )
+    stored = rows[rows["model"] == FLOOD_MODELS.index("best")].set_index("valid").reindex(valid)
+    is_same = np.allclose(stored[["low", "high"]], ahead[["low", "high"]], atol=1e-4)
+    return ahead.assign(value=stored["value"]) if is_same else ahead
 
 
 def is_current(basin: Basin) -> bool:

@@ -3,11 +3,13 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-import numpy as np
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from forecasting.floods.alerts import best_ahead
 from forecasting.models import Basin, BasinStep, Degraded, FloodAlert
+from stations import bulk
+from stations.periods import HOUR
 
 _REASONS = {
     Degraded.NO_FLOW: _("there is no usable flow for the last step"),
@@ -45,7 +47,7 @@ def headline(alert: FloodAlert) -> str:
 
 
 def message(alert: FloodAlert) -> str:
-    basin, known = alert.basin, alert.basin.quantiles
+    basin = alert.basin
     step = BasinStep.objects.get(basin=basin, time=alert.issued)
     lines = [f"{headline(alert)}.", ""]
     if step.flow is not None:
@@ -53,14 +55,9 @@ def message(alert: FloodAlert) -> str:
             gettext("Flow at %(time)s: %(flow).1f m³/s.")
             % {"time": local_time(basin, step.time), "flow": step.flow}
         )
-    for lead, flows in zip(known["leads"], known["flows"], strict=True):
-        low, middle, high = np.interp([0.05, 0.5, 0.95], known["probabilities"], flows)
-        told = {
-            "hours": lead * basin.step_seconds // 3600,
-            "middle": middle,
-            "low": low,
-            "high": high,
-        }
+    for valid, low, middle, high in best_ahead(basin).itertuples():
+        hours = (valid - bulk.to_seconds(alert.issued)) // HOUR
+        told = {"hours": hours, "middle": middle, "low": low, "high": high}
         lines.append(
             gettext("%(hours)s h later: about %(middle).1f m³/s (90%%: %(low).1f to %(high).1f).")
             % told

@@ -13,7 +13,7 @@ from forecasting.models import Gauging, RatingCurve, Reservoir
 from ingest.readers import level_tables
 from ingest.readers.base import Options, RefusedError
 from stations import values
-from stations.admin import _moment_field
+from stations.admin import moment_field
 
 SHEET_FIELDS = ("file", "pasted", "units", "decimal_mark")
 
@@ -82,8 +82,8 @@ class SheetForm(forms.ModelForm):
 
 
 class RatingForm(SheetForm):
-    start = _moment_field(_("From (UTC)"))
-    end = _moment_field(_("Until (UTC)"))
+    start = moment_field(_("From (UTC)"))
+    end = moment_field(_("Until (UTC)"))
     end_previous = forms.BooleanField(
         label=_("End the previous curve when this one begins"),
         required=False,
