@@ -1,14 +1,12 @@
 """Profiles, and what managers changed in them. The database keeps a history of both."""
 
-from typing import Any
-
-import pghistory
 from django.db import models
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
 from qc.checks.rules import OFF, PROFILES
 from stations.flags import Flag
+from stations.history import logged
 from stations.models import Network, Station, Variable
 
 SEVERITIES = [
@@ -19,12 +17,7 @@ SEVERITIES = [
 ]
 
 
-def _with_history() -> Any:
-    events = pghistory.InsertEvent(), pghistory.UpdateEvent(), pghistory.DeleteEvent()
-    return pghistory.track(*events, append_only=True, meta={"default_permissions": ()})
-
-
-@_with_history()
+@logged()
 class Profile(models.Model):
     name = models.SlugField(_("name"), max_length=64, unique=True)
     base = models.CharField(
@@ -46,7 +39,7 @@ class Profile(models.Model):
         return self.name
 
 
-@_with_history()
+@logged()
 class RuleChange(models.Model):
     """A rule's severity or thresholds, for the values that meet every condition given."""
 
