@@ -11,6 +11,7 @@ from ingest.matching import Alias, Entry, Register
 from ingest.outcome import Outcome
 from ingest.readers.base import Options, Problem, StationRow
 from stations import signals, values
+from stations.authors import entered_by
 from stations.models import Delivery, Description, Identifier, Network, Site, Station
 from stations.models.stations import RAIN_DAY_PRESETS
 from stations.wigos import wmo_number_in
@@ -39,7 +40,8 @@ def describe_stations(
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATING_STATIONS])
         values.lock_stations(entry.station.pk for entry in plan.entries if entry.station.pk)
         plan = _Plan(rows, scheme, options, is_list)
-    plan.save(delivery)
+    with entered_by(user=delivery.sender, delivery=delivery.pk):
+        plan.save(delivery)
     outcome.problems += plan.problems
     outcome.notices += plan.notices
     if is_list:

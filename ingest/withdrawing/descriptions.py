@@ -6,6 +6,7 @@ from django.contrib.admin.models import LogEntry
 
 from ingest.describing import POSITION, save_entry
 from stations import values
+from stations.authors import entered_by
 from stations.deleting import delete_unprotected
 from stations.models import Delivery, Description, Station
 
@@ -13,6 +14,11 @@ _EMPTY = {"name": "", "opened": None, "closed": None, **dict.fromkeys(POSITION)}
 
 
 def retract_descriptions(delivery: Delivery) -> Counter[str]:
+    with entered_by(delivery=delivery.pk, undone=True):
+        return _retract(delivery)
+
+
+def _retract(delivery: Delivery) -> Counter[str]:
     own = list(delivery.descriptions.select_related("station").prefetch_related("station__sites"))
     ids = [description.station_id for description in own]
     values.lock_stations(ids)

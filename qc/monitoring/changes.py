@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
+from metadata.happenings import changes_at
 from qc.models import SeriesEvent
 from stations.models import Station
 
@@ -15,24 +14,26 @@ _NEAR = timedelta(days=15)
 class RecordedChange(NamedTuple):
     date: date
     description: str
+    variables: tuple[str, ...] = ()  # empty for all
+
+    def concerns(self, variable: str) -> bool:
+        return not self.variables or variable in self.variables
 
 
 def recorded_changes(station: Station) -> list[RecordedChange]:
-    """In order of date. Every page and report gets them here. Prefetch `sites` for many."""
-    sites = list(station.sites.all())
-    starts = {site.period.lower for site in sites}
-    changes = [
-        RecordedChange(site.period.lower.date(), _("new site: %s") % site.position)
-        for site in sites
-        if site.period.lower
-    ]
-    changes += [
-        RecordedChange(site.period.upper.date(), _("left the site at %s") % site.position)
-        for site in sites
-        if site.period.upper and site.period.upper not in starts
-    ]
-    return sorted(changes)
+    """Sites, instruments, calibrations and maintenance, in order of date."""
+    return recorded_changes_of([station.pk])[station.pk]
+
+
+def recorded_changes_of(station_ids: Iterable[int]) -> dict[int, list[RecordedChange]]:
+    """By station, in four queries however many there are."""
+    return {
+        pk: sorted(RecordedChange(e.time.date(), e.text, tuple(e.variables)) for e in events)
+        for pk, events in changes_at(station_ids).items()
+    }
 
 
 def changes_near(event: SeriesEvent, changes: Iterable[RecordedChange]) -> list[RecordedChange]:
-    return [each for each in changes if event.date - _NEAR <= each.date <= event.until + _NEAR]
+    """Those that could explain it: near its date, and about its variable."""
+    first, last, variable = event.date - _NEAR, event.until + _NEAR, event.series.variable_id
+    return [each for each in changes if first <= each.date <= last and each.concerns(variable)]

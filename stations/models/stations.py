@@ -12,11 +12,13 @@ from django.db.models import F, Func, Q, Value
 from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
 
+from stations.history import logged
 from stations.zones import zone_name
 
 RAIN_DAY_PRESETS = {"IDEAM": time(7), "CONAGUA": time(8)}
 
 
+@logged()
 class Network(models.Model):
     code = models.CharField(_("code"), max_length=64, unique=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
@@ -48,6 +50,7 @@ class Network(models.Model):
         return self.name or self.code
 
 
+@logged()
 class Station(models.Model):
     code = models.CharField(_("code"), max_length=64, unique=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
@@ -87,6 +90,7 @@ class Station(models.Model):
             raise ValidationError({"timezone": str(error)}) from error
 
 
+@logged()
 class Identifier(models.Model):
     """A station's name in some outside scheme. Equal values in two schemes are unrelated."""
 
@@ -114,6 +118,7 @@ def always() -> DateTimeTZRange:
     return DateTimeTZRange(None, None)
 
 
+@logged()
 class Site(models.Model):
     """Where a station stood over a period."""
 
