@@ -12,15 +12,17 @@ from django.db import connection, transaction
 from django.db.models import Prefetch, QuerySet
 from django.db.models.functions import Collate
 
+from aforo import wis2box
 from forecasting.exporting import forecast_tables
 from forecasting.floods import discharge_tables
 from forecasting.floods import exporting as flows
+from metadata.snapshots import existing_at
 from qc.models import Finding
 from qc.wording import describe
 from stations import aggregating, ascents, bulk, values
 from stations.commands import Selection
 from stations.flags import qualifier_names, role_names
-from stations.models import Identifier, Review, Series, Station
+from stations.models import Identifier, Review, Series, Site, Station
 from stations.periods import dates_of
 from stations.pieces import in_pieces
 from stations.spreadsheets import csv_text
@@ -36,6 +38,7 @@ _PERIOD_AND_SENSOR = {"period": "series__period", "sensor": "series__sensor"}
 class Export(NamedTuple):
     columns: str
     tables: Callable[[Selection], Iterator[pd.DataFrame]]
+    notes: Callable[[Selection], list[str]] = lambda selection: []
 
 
 def csv_chunks(what: str, selection: Selection) -> Iterator[str]:
@@ -71,12 +74,19 @@ def _same(*names: str) -> dict[str, str]:
     return {name: name for name in names}
 
 
-def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
+def _sited(selection: Selection) -> list[tuple[Station, Site | None]]:
     stations = Station.objects.filter(**selection.conditions("pk")).select_related("network")
     aliases = Prefetch("identifiers", Identifier.objects.order_by("pk"))
+    stations = stations.prefetch_related("sites", aliases).order_by(*_by_text("code"))
+    if selection.at:
+        return [(each, each.site_at(selection.at)) for each in existing_at(stations, selection.at)]
+    return [(each, each.latest_site) for each in stations]
+
+
+def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
     rows = []
-    for station in stations.prefetch_related("sites", aliases).order_by(*_by_text("code")):
-        site, network, known_as = station.latest_site, station.network, station.identifiers.all()
+    for station, site in _sited(selection):
+        network, known_as = station.network, station.identifiers.all()
         rows.append(
             {"station": station.code, "name": station.name, "timezone": station.timezone}
             | {name: getattr(site, name, None) for name in _POSITION}
@@ -89,6 +99,14 @@ def _stations(selection: Selection) -> Iterator[pd.DataFrame]:
             | {"identifiers": " ".join(sorted(f"{a.scheme}:{quote(a.value)}" for a in known_as))}
             | {name: network and f"{getattr(network, name):%H:%M}" for name in _DAY_ENDS}
         )
+    return _with_heights(rows)
+
+
+def _wis2box(selection: Selection) -> Iterator[pd.DataFrame]:
+    return _with_heights(wis2box.station_list(_sited(selection)).rows)
+
+
+def _with_heights(rows: list[dict[str, Any]]) -> Iterator[pd.DataFrame]:
     if rows:
         table = pd.DataFrame(rows)
         yield table.assign(**{name: table[name].map(_height) for name in _POSITION[2:]})
@@ -216,4 +234,7 @@ EXPORTS = {
         forecast_tables,
     ),
     "flows": Export(flows.COLUMNS, flows.flow_tables),
+    "wis2box": Export(
+        wis2box.COLUMNS, _wis2box, lambda selection: wis2box.station_list(_sited(selection)).notes
+    ),
 }

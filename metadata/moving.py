@@ -1,6 +1,6 @@
 """Guided changes to a station. Each is one transaction, and refuses with a ValidationError."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,9 +12,10 @@ from django.utils.translation import gettext as _
 from metadata.models import Deployment, Instrument, StationDetails
 from metadata.timeline import moment
 from stations import signals, values
-from stations.models import Site, Station
+from stations.models import Delivery, Site, Station
 
 POSITION = ("latitude", "longitude", "elevation", "barometer_height")
+_LONGEST_LEAD = timedelta(days=46)  # ECMWF's extended range
 
 
 @transaction.atomic
@@ -84,6 +85,16 @@ def change_description(station: Station, time: date, **facts: Any) -> StationDet
         facts |= {"pk": None, "period": _make_room(station.states.all(), time)}
     _save(state, **facts)
     return state
+
+
+def grids_to_reread(site: Site) -> list[int]:
+    """The GRIB deliveries that may hold values for its period, taken at another position."""
+    grids = Delivery.objects.filter(format__contains="GRIB", state=Delivery.State.STORED)
+    if site.period.lower:
+        grids = grids.exclude(last_issued__lt=site.period.lower - _LONGEST_LEAD)
+    if site.period.upper:
+        grids = grids.exclude(first_issued__gte=site.period.upper)
+    return list(grids.order_by("pk").values_list("pk", flat=True))
 
 
 def _make_room(records: QuerySet[Any], time: datetime) -> DateTimeTZRange:

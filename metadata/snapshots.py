@@ -5,15 +5,20 @@ from typing import Any
 
 from django.db.models import Model, Q, QuerySet
 
-from metadata.models import Calibration, Deployment
+from metadata.models import Calibration, Deployment, StationDetails
 from metadata.timeline import moment
 from stations.models import Station
 
 
 def existing_at(stations: QuerySet[Station], time: date) -> QuerySet[Station]:
     """A station exists on the days that it opened and closed. An unknown date is no limit."""
-    day = moment(time).date()
-    return stations.exclude(Q(opened__gt=day) | Q(closed__lt=day))
+    time = moment(time)
+    absent = StationDetails.objects.filter(
+        period__contains=time,
+        status__in=(StationDetails.Status.PLANNED, StationDetails.Status.CLOSED),
+    )
+    outside = Q(opened__gt=time.date()) | Q(closed__lt=time.date())
+    return stations.exclude(outside).exclude(pk__in=absent.values("station"))
 
 
 def as_of(station: Station, time: date) -> dict[str, Any]:

@@ -22,3 +22,4 @@ class QcConfig(AppConfig):
         import_module("qc.audits")
         import_module("qc.monitoring.flood_alerts")
         import_module("qc.monitoring.notes")
+        import_module("qc.monitoring.timeline")

@@ -22,12 +22,12 @@ _SET = (
     "SELECT set_config('pghistory.context_id', %s, true), "
     "set_config('pghistory.context_metadata', %s, true)"
 )
-_author: ContextVar[tuple[str, dict[str, Any]]] = ContextVar("author", default=("", {}))  # noqa: B039
+_author: ContextVar[tuple[str, dict[str, Any]]] = ContextVar("author", default=("", {}))
 
 
 @contextmanager
 def entered_by(**facts: Any) -> Iterator[None]:
-    """`user`, `command` or `delivery`, added to those of an outer block. A fact may be a function."""
+    """`user` or `delivery`, added to those of an outer block. A fact may be a function."""
     outer, known = _author.get()
     token = _author.set((str(uuid4()), known | facts))
     try:

@@ -1,6 +1,7 @@
 """What Aforo's commands have in common."""
 
 import argparse
+import getpass
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -10,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db.models import QuerySet
 
 from stations import bulk, values
+from stations.authors import entered_by
 from stations.identity import find_stations
 from stations.models import Series, Station, Variable
 
@@ -39,7 +41,8 @@ class AforoCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            return super().execute(*args, **options)
+            with entered_by(user=operator):
+                return super().execute(*args, **options)
         except CommandError as error:
             if self._called_from_command_line:  # Django would put the class's name before it.
                 raise SystemExit(str(error)) from error
@@ -47,6 +50,13 @@ class AforoCommand(BaseCommand):
 
     def say(self, message: str) -> None:
         self.stderr.write(message, style_func=str)
+
+
+def operator() -> str:
+    try:
+        return f"{getpass.getuser()} (command line)"
+    except (KeyError, OSError):
+        return "command line"
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,7 @@ class Selection:
     # Bounds given as dates. Aggregates take them as the station's own days, not as UTC's.
     first_is_date: bool = False
     last_is_date: bool = False
+    at: datetime | None = None  # of stations: as they were then
 
     def conditions(
         self, station: str, variable: str = "", time: str = "", series: str = "", flag: str = ""

@@ -14,7 +14,7 @@ _EMPTY = {"name": "", "opened": None, "closed": None, **dict.fromkeys(POSITION)}
 
 
 def retract_descriptions(delivery: Delivery) -> Counter[str]:
-    with entered_by(delivery=delivery.pk, undone=True):
+    with entered_by(delivery=delivery.pk):
         return _retract(delivery)
 
 

@@ -1,6 +1,6 @@
 """Networks, stations, their aliases and where they stood."""
 
-from datetime import time
+from datetime import datetime, time
 
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateTimeRangeField, RangeOperators
@@ -82,6 +82,10 @@ class Station(models.Model):
         """Uses prefetched sites, which `sites.last()` would fetch again."""
         sites = list(self.sites.all())
         return sites[-1] if sites else None
+
+    def site_at(self, when: datetime) -> "Site | None":
+        """Uses prefetched sites too."""
+        return next((site for site in self.sites.all() if when in site.period), None)
 
     def clean(self) -> None:
         try:

@@ -5,10 +5,12 @@ from django.core.management.base import CommandError, CommandParser
 
 from aforo.exports import EXPORTS, csv_chunks
 from stations.aggregates.calendar import STEPS
-from stations.commands import AforoCommand, add_selection_arguments, selection_from
+from stations.bulk import to_datetime
+from stations.commands import AforoCommand, add_selection_arguments, seconds_of, selection_from
 from stations.flags import Flag
 
 _FLAGGED = ("observations", "soundings", "findings", "reviews", "discharges")
+_DATED = ("stations", "wis2box")
 
 
 class Command(AforoCommand):
@@ -25,6 +27,7 @@ class Command(AforoCommand):
             help="only rows with this flag; repeatable",
         )
         parser.add_argument("--step", choices=STEPS, default="", help="of aggregates")
+        parser.add_argument("--at", metavar="TIME", help="stations as they were at a date or time")
 
     def handle(self, *args: Any, **options: Any) -> None:
         what = options["what"]
@@ -35,9 +38,15 @@ class Command(AforoCommand):
         if what != "aggregates" and options["step"]:
             raise CommandError(f"--step is only for: export aggregates --step {options['step']}.")
         selection = replace(selection_from(options), flags=options["flag"], step=options["step"])
+        if options["at"] is not None:
+            if what not in _DATED:
+                raise CommandError(f"--at is only for {' and '.join(_DATED)}. Use --from and --to.")
+            selection = replace(selection, at=to_datetime(seconds_of(options["at"], "--at")))
         chunks = 0
         for chunk in csv_chunks(what, selection):
             self.stdout.write(chunk)
             chunks += 1
+        for note in EXPORTS[what].notes(selection):
+            self.say(note)
         if chunks == 1:
-            self.say(f"There are no {what} in this selection.")
+            self.say(f"There are no {'stations' if what in _DATED else what} in this selection.")

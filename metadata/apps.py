@@ -1,0 +1,15 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class MetadataConfig(AppConfig):
+    name = "metadata"
+
+    def ready(self) -> None:
+        from metadata import changelog
+
+        post_migrate.connect(changelog.log_older_rows, sender=self)
+        import_module("metadata.guards")
+        import_module("metadata.happenings")
