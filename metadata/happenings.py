@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
@@ -38,13 +38,14 @@ def changes_at(station_ids: Iterable[int], *, linked: bool = False) -> dict[int,
     }
 
 
-def page_of(record: Model) -> str:
-    """Its own page in the admin, or else its station's."""
+def page_of(record: Any) -> str:
+    """Its own page in the admin, or else that of its station or instrument."""
     opts = record._meta
     try:
         return reverse(f"admin:{opts.app_label}_{opts.model_name}_change", args=[record.pk])
     except NoReverseMatch:
-        return reverse("admin:stations_station_change", args=[record.serializable_value("station")])
+        owner = getattr(record, "station", None) or getattr(record, "instrument", None)
+        return page_of(owner) if owner else ""
 
 
 def _by(name: str, records: Iterable[Any]) -> dict[Any, list[Any]]:
@@ -143,11 +144,12 @@ def shown(field: Any, record: Model) -> str:
     return f"{fact:.10g}" if isinstance(fact, float) else "" if fact == [] else str(fact)
 
 
+def in_words(time: datetime) -> str:
+    return f"{time:%Y-%m-%d %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
+
+
 def period_in_words(period: Any) -> str:
-    start, end = (
-        time and f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
-        for time in (period.lower, period.upper)
-    )
+    start, end = (time and in_words(time) for time in (period.lower, period.upper))
     words = [_("from %s") % start] * bool(start) + [_("until %s") % end] * bool(end)
     return " ".join(words) or _("always")
 

@@ -41,7 +41,8 @@ def move_station(station: Station, time: date, **position: float | None) -> Site
 def mend_position(site: Site, **position: float | None) -> Site:
     """The station never stood where it was said to. What is left out stays as it is."""
     values.lock_stations([site.station_id])
-    site.refresh_from_db()
+    if site.pk:
+        site.refresh_from_db()
     if all(getattr(site, name) == said for name, said in position.items()):
         raise ValidationError(_("This is the position on record. Change what was mistyped."))
     signals.site_changing.send(Site, station=site.station)

@@ -8,13 +8,8 @@ from django.contrib.postgres.constraints import ExclusionConstraint
 from django.db.backends.postgresql.psycopg_any import DateTimeTZRange
 from django.db.models import F, Model
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminTextInputWidget
 
-
-def moment_field(label: Any, hint: Any = None, *, required: bool = False) -> forms.DateTimeField:
-    widget = UnfoldAdminTextInputWidget({"placeholder": _("YYYY-MM-DD")})
-    hint = hint or _("Leave it empty for no limit.")
-    return forms.DateTimeField(label=label, required=required, widget=widget, help_text=hint)
+from stations.admin import moment_field
 
 
 class PeriodForm(forms.ModelForm[Any]):

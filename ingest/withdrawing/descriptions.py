@@ -6,9 +6,9 @@ from django.contrib.admin.models import LogEntry
 
 from ingest.describing import POSITION, save_entry
 from stations import values
-from stations.authors import entered_by
+from stations.authors import entered_by, log_models
 from stations.deleting import delete_unprotected
-from stations.models import Delivery, Description, Station
+from stations.models import Delivery, Description, Identifier, Site, Station
 
 _EMPTY = {"name": "", "opened": None, "closed": None, **dict.fromkeys(POSITION)}
 
@@ -48,6 +48,10 @@ def _remove_unused(ids: set[int]) -> int:
         content_type__app_label="stations", content_type__model="station"
     )
     ids = ids - {int(pk or 0) for pk in edited.values_list("object_id", flat=True)}
+    for model, name in ((Station, "pgh_obj"), (Site, "station"), (Identifier, "station")):
+        signed = log_models()[model].objects.filter(pgh_context__metadata__has_key="user")
+        by_hand = signed.exclude(pgh_context__metadata__has_key="delivery")  # as by the API
+        ids -= set(by_hand.values_list(name, flat=True))
     unused = Station.objects.filter(
         pk__in=ids, series=None, keys=None, expectation=None, recipient=None
     )
