@@ -68,7 +68,7 @@ def _instruments(deployments: list[Deployment]) -> Iterator[tuple[Model, Event]]
     """One event for an instrument, however many variables it measures."""
     ending = {(d.period.upper, d.variable_id, d.sensor): d for d in deployments}
     starting = {(d.period.lower, d.variable_id, d.sensor) for d in deployments}
-    told = defaultdict(list)
+    told: dict[tuple[datetime, str], list[Deployment]] = defaultdict(list)
     for each in deployments:
         start, end = each.period.lower, each.period.upper
         if start:

@@ -1,8 +1,10 @@
 """Undoing what a delivery said of stations, where nothing has come to rest on it."""
 
 from collections import Counter
+from typing import Any
 
 from django.contrib.admin.models import LogEntry
+from django.db.models import PROTECT, ForeignObjectRel
 
 from ingest.describing import POSITION, save_entry
 from stations import values
@@ -52,6 +54,11 @@ def _remove_unused(ids: set[int]) -> int:
         signed = log_models()[model].objects.filter(pgh_context__metadata__has_key="user")
         by_hand = signed.exclude(pgh_context__metadata__has_key="delivery")  # as by the API
         ids -= set(by_hand.values_list(name, flat=True))
+    # Found here in bulk, since one protected station has the rest deleted one at a time.
+    for link in Station._meta.get_fields(include_hidden=True):
+        if isinstance(link, ForeignObjectRel) and link.on_delete is PROTECT:
+            resting: Any = link.related_model
+            ids -= set(resting._base_manager.values_list(link.field.name, flat=True).distinct())
     unused = Station.objects.filter(
         pk__in=ids, series=None, keys=None, expectation=None, recipient=None
     )

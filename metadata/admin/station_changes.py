@@ -48,7 +48,7 @@ class ChangeForm(forms.Form):
 
 class MoveForm(ChangeForm):
     title = _("Move the station")
-    effect = _(
+    effect: Any = _(
         "Earlier values keep the old position, and later ones get the new. Both are checked "
         "again. If the station did not move, mend its position instead."
     )
@@ -66,7 +66,7 @@ class MoveForm(ChangeForm):
 
 class MendForm(ChangeForm):
     title = _("Mend a mistyped position")
-    effect = _(
+    effect: Any = _(
         "The station did not move: the position on record was wrong for the site's whole period. "
         "Its values are checked again, and the change log keeps the old position."
     )

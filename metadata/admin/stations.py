@@ -32,7 +32,7 @@ class GuardedFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
     def clean(self) -> None:
         super().clean()
         doomed = (f.instance for f in self.initial_forms if f.cleaned_data.get("DELETE"))
-        stored = self.model.objects.filter(pk__in=[each.pk for each in doomed])  # not as edited
+        stored = self.get_queryset().filter(pk__in=[each.pk for each in doomed])  # not as edited
         if reasons := [reason for each in stored if (reason := why_kept(each))]:
             raise ValidationError(reasons)
 
