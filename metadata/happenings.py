@@ -26,7 +26,7 @@ def changes_at(station_ids: Iterable[int], *, linked: bool = False) -> dict[int,
     work = _by("station_id", Maintenance.objects.filter(station__in=ids))
     return {
         pk: [
-            event._replace(time=moment(event.time), url=page_of(record) if linked else "")
+            event._replace(time=moment(event.time), url=page_of(record, pk) if linked else "")
             for record, event in (
                 *_moves(sites[pk]),
                 *_instruments(deployments[pk]),
@@ -38,14 +38,13 @@ def changes_at(station_ids: Iterable[int], *, linked: bool = False) -> dict[int,
     }
 
 
-def page_of(record: Any) -> str:
-    """Its own page in the admin, or else that of its station or instrument."""
+def page_of(record: Any, station_id: int | None = None) -> str:
+    """Its own page in the admin, or else its station's."""
     opts = record._meta
     try:
         return reverse(f"admin:{opts.app_label}_{opts.model_name}_change", args=[record.pk])
     except NoReverseMatch:
-        owner = getattr(record, "station", None) or getattr(record, "instrument", None)
-        return page_of(owner) if owner else ""
+        return reverse("admin:stations_station_change", args=[station_id or record.station_id])
 
 
 def _by(name: str, records: Iterable[Any]) -> dict[Any, list[Any]]:

@@ -50,7 +50,7 @@ def _then(station: Station, at: datetime) -> list[tuple[Any, list[Any]]]:
         _("Obstacles"): station.obstacles.filter(period__contains=at),
     }
     return [
-        (heading, [(str(each), page_of(each), _known(each)) for each in records])
+        (heading, [(str(each), page_of(each, station.pk), _known(each)) for each in records])
         for heading, records in groups.items()
     ]
 
