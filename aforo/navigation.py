@@ -33,6 +33,7 @@ SIDEBAR = [
             {"title": _("Overview"), "icon": "home", "link": reverse_lazy("admin:index")},
             _item(_("Review queue"), "flag", "qc", "finding"),
             _item(_("Decisions"), "history", "stations", "review"),
+            _item(_("Decisions on periods"), "date_range", "qc", "periodreview"),
             _item(_("Deliveries"), "inbox", "stations", "delivery"),
             _item(_("Upload a file"), "upload_file", "ingest", "draft", "stations.add_delivery"),
         ]

@@ -15,6 +15,7 @@ _ENTRIES = {
     "qc.tasks.recheck_fully": ("Check again all that new values can affect", 1, "days"),
     "qc.tasks.update_summaries": ("Count values and look for silent stations", 15, "minutes"),
     "qc.tasks.compare_with_neighbours": ("Look for drifts and jumps", 1, "days"),
+    "metadata.tasks.audit_metadata": ("Audit the metadata", 1, "days"),
     "qc.tasks.send_reports": ("Send reports by e-mail", 15, "minutes"),
     "forecasting.tasks.forecast_floods": ("Forecast floods", 1, "minutes"),
     "forecasting.tasks.correct_forecasts": ("Correct forecasts", 15, "minutes"),

@@ -1,19 +1,14 @@
 """Time `aforo flood` from the start of a basin's record, in an empty installation.
 
-python benchmarks/flood_replay.py FOLDER [--area 137] [--step 1h] [--leads 1,3,6]
+python -m benchmarks.flood_replay FOLDER [--area 137] [--step 1h] [--leads 1,3,6]
 
 FOLDER holds stations.csv and observations.csv.gz, of the stations OUTLET and RAIN.
 """
 
 import argparse
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
-AFORO = Path(sys.executable).with_name("aforo")
+from benchmarks.installation import empty_installation
 
 
 def main() -> None:
@@ -22,15 +17,7 @@ def main() -> None:
     for name, default in (("--area", "137"), ("--step", "1h"), ("--leads", "1,3,6")):
         parser.add_argument(name, default=default)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as home:
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("AFORO_")}
-
-        def seconds(*arguments: object) -> float:
-            began = time.perf_counter()
-            command = [str(each) for each in (AFORO, *arguments)]
-            subprocess.run(command, env=environment | {"AFORO_HOME": home}, check=True)
-            return time.perf_counter() - began
-
+    with empty_installation() as seconds:
         seconds("ingest", options.folder / "stations.csv", options.folder / "observations.csv.gz")
         seconds(
             *("basin", "add", "RIO", "--outlet", "OUTLET", "--gauge", "RAIN"),

@@ -1,6 +1,5 @@
 """What the commands that read deliveries have in common."""
 
-import getpass
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -82,10 +81,3 @@ def numbered(pk: int) -> Delivery:
     if delivery := Delivery.objects.filter(pk=pk).first():
         return delivery
     raise CommandError(f"There is no delivery {pk}. aforo deliveries lists them.")
-
-
-def operator() -> str:
-    try:
-        return f"{getpass.getuser()} (command line)"
-    except (KeyError, OSError):
-        return "command line"

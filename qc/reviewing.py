@@ -103,7 +103,7 @@ def _validate(case: Case, action: str, reason: str, corrected: float | None) -> 
                 "Look at it again, then decide."
             )
         )
-    if action not in Review.Action.values:
+    if action not in Review.Action.values or action == Review.Action.UNDO:
         raise DecisionError(_("Choose accept, reject or correct."))
     if not reason.strip():
         raise DecisionError(_("Give a reason, for whoever reads this record later."))
@@ -125,5 +125,7 @@ def _validate(case: Case, action: str, reason: str, corrected: float | None) -> 
 def _flag_after(observation: CheckedValue, action: str) -> Flag:
     if action == Review.Action.REJECT:
         return Flag.WRONG
+    if action == Review.Action.DOUBT:  # As when a decision on a period is kept.
+        return Flag.SUSPECT
     has_value = observation.value is not None or observation.qualifiers & Qualifier.VARIABLE_WIND
     return Flag.GOOD if has_value or action == Review.Action.CORRECT else Flag.MISSING

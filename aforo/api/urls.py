@@ -14,6 +14,7 @@ from aforo.api.discharges import Discharges, Ratings, Reservoirs
 from aforo.api.forecasts import Forecasts, Outlook, Verification
 from aforo.api.judgements import Findings, Reviews
 from aforo.api.network import SeriesTable, Stations, Variables
+from aforo.api.period_reviews import PeriodReviews, UndoPeriodReview
 from aforo.api.values import Aggregates, Observations, Soundings
 from ingest.api.deliveries import Deliveries, OneDelivery, Problems
 
@@ -49,6 +50,8 @@ urlpatterns = [
         path(f"basins/<slug:code>/{table.name}/", table.as_list(), name=f"basin-{table.name}")
         for table in (basins.Flows, basins.Steps, basins.BasinScores, basins.Floods)
     ),
+    path("period-reviews/", PeriodReviews.as_list(), name="period-reviews"),
+    path("period-reviews/<int:id>/undo/", UndoPeriodReview.as_view(), name="period-review-undo"),
     # These hold no data, so they need no sign-in.
     path("schema/", cache_page(3600)(SpectacularJSONAPIView.as_view()), name="api-schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api-schema"), name="api-docs"),

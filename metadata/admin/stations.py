@@ -28,6 +28,14 @@ from stations.models import Identifier, Series, Site, Station
 _CHANGES = {"move": MoveForm, "mend": MendForm, "replace": ReplaceForm, "describe": DescribeForm}
 
 
+def _may(request: HttpRequest, form: type[ChangeForm]) -> bool:
+    return cast(User, request.user).has_perms(form.needs)
+
+
+def _needing(form: type[ChangeForm]) -> Any:
+    return lambda _admin, request, _object_id=None: _may(request, form)
+
+
 class GuardedFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
     def clean(self) -> None:
         super().clean()
@@ -79,6 +87,12 @@ class StationAdmin(ModelAdmin):
     inlines = (SiteInline, IdentifierInline, SeriesInline)
     actions_detail = ("timeline", {"title": _("Record a change"), "items": list(_CHANGES)})
 
+    # Methods, since Unfold looks a named permission up in a database that may not exist yet.
+    has_move_permission = _needing(MoveForm)
+    has_mend_permission = _needing(MendForm)
+    has_replace_permission = _needing(ReplaceForm)
+    has_describe_permission = _needing(DescribeForm)
+
     def get_queryset(self, request: HttpRequest) -> QuerySet[Station]:
         return super().get_queryset(request).prefetch_related("sites")
 
@@ -115,19 +129,19 @@ class StationAdmin(ModelAdmin):
         facts = timeline_facts(request, station) | {"links": links, "title": _("Timeline")}
         return self._page(request, "metadata/timeline.html", station, facts)
 
-    @action(description=MoveForm.title, url_path="move", permissions=MoveForm.needs)
+    @action(description=MoveForm.title, url_path="move", permissions=["move"])
     def move(self, request: HttpRequest, object_id: str) -> HttpResponse:
         return self._guided(request, object_id, MoveForm)
 
-    @action(description=MendForm.title, url_path="mend", permissions=MendForm.needs)
+    @action(description=MendForm.title, url_path="mend", permissions=["mend"])
     def mend(self, request: HttpRequest, object_id: str) -> HttpResponse:
         return self._guided(request, object_id, MendForm)
 
-    @action(description=ReplaceForm.title, url_path="replace", permissions=ReplaceForm.needs)
+    @action(description=ReplaceForm.title, url_path="replace", permissions=["replace"])
     def replace(self, request: HttpRequest, object_id: str) -> HttpResponse:
         return self._guided(request, object_id, ReplaceForm)
 
-    @action(description=DescribeForm.title, url_path="describe", permissions=DescribeForm.needs)
+    @action(description=DescribeForm.title, url_path="describe", permissions=["describe"])
     def describe(self, request: HttpRequest, object_id: str) -> HttpResponse:
         return self._guided(request, object_id, DescribeForm)
 
@@ -160,10 +174,6 @@ class StationAdmin(ModelAdmin):
     ) -> HttpResponse:
         context = self.admin_site.each_context(request) | {"opts": self.opts, "original": station}
         return render(request, template, context | facts)
-
-
-def _may(request: HttpRequest, form: type[ChangeForm]) -> bool:
-    return cast(User, request.user).has_perms(form.needs)
 
 
 def _tell_of_grids(request: HttpRequest, sites: list[Site]) -> None:

@@ -135,6 +135,7 @@ class Maintenance(models.Model):
         PREVENTIVE = "preventive", _("preventive")
         ADAPTIVE = "adaptive", _("adaptive")
         FAULT_REPORT = "fault", _("a fault reported by the station")
+        SEEN = "seen", _("a change seen on a visit")
 
     station = models.ForeignKey(Station, models.PROTECT, related_name="maintenance")
     instrument = models.ForeignKey(

@@ -12,6 +12,7 @@ from qc.models.monitoring import (
     State,
     Watch,
 )
+from qc.models.periods import PeriodReview
 from qc.models.profiles import Profile, RuleChange
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "MonitoredStation",
     "MonthDifference",
     "MonthSummary",
+    "PeriodReview",
     "Profile",
     "Recheck",
     "Recipient",

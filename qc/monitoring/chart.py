@@ -56,7 +56,11 @@ def chart(
             for event in events
             if event.series_id == series.pk and event.until >= start and event.date <= end
         ],
-        "changes": [(x(each.date), each) for each in changes if start <= each.date <= end],
+        "changes": [
+            (x(each.date), each)
+            for each in changes
+            if start <= each.date <= end and each.concerns(series.variable_id)
+        ],
     }
 
 

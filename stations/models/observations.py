@@ -103,6 +103,8 @@ class Review(models.Model):
         ACCEPT = "accept", _("accepted")
         REJECT = "reject", _("rejected")
         CORRECT = "correct", _("corrected")
+        DOUBT = "doubt", _("marked as suspect")
+        UNDO = "undo", _("undone")
 
     series = models.ForeignKey(Series, models.PROTECT, db_index=False, related_name="reviews")
     time = models.DateTimeField(_("time"))
@@ -117,6 +119,7 @@ class Review(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("by")
     )
     made_at = models.DateTimeField(_("when"), default=timezone.now)
+    batch = models.BigIntegerField(null=True, editable=False)  # Its decision on a whole period.
 
     class Meta:
         verbose_name = _("decision")

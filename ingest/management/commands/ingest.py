@@ -7,11 +7,12 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
 from rich.console import Console
 
-from ingest.command_tools import DeliveryCommand, add_reading_options, operator, reading_options
+from ingest.command_tools import DeliveryCommand, add_reading_options, reading_options
 from ingest.deliveries import process, receive, releasable
 from ingest.outcome import Outcome
 from ingest.readers.base import Options
 from ingest.readers.limits import LARGEST_FILE
+from stations.commands import operator
 
 Result = tuple[str, int | None, Outcome]  # name, delivery id, outcome
 

@@ -4,10 +4,11 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
 
-from ingest.command_tools import DeliveryCommand, numbered, operator
+from ingest.command_tools import DeliveryCommand, numbered
 from ingest.readers.base import RefusedError
 from ingest.summary import UNDONE, undone_in_words
 from ingest.withdrawing import withdraw
+from stations.commands import operator
 
 
 class Command(DeliveryCommand):

@@ -1,0 +1,50 @@
+"""How much of its metadata each station in service has on record."""
+
+import pandas as pd
+from django.utils import timezone
+
+from metadata.audits import Survey
+from metadata.models import Deployment, Inspection, StationDetails
+
+
+def completeness() -> pd.DataFrame:
+    """A row a station: its `score` is the share of ten facts that it has, in %."""
+    survey = Survey(timezone.now())
+    now = {"period__contains": survey.now}
+    states = {state.station_id: state for state in StationDetails.objects.filter(**now)}
+    deployed = Deployment.objects.filter(**now)
+    equipped, calibrated, inspected = (
+        set(records.values_list("station", flat=True))
+        for records in (
+            deployed,
+            deployed.exclude(instrument__calibrations=None),
+            Inspection.objects.exclude(signed_at=None),
+        )
+    )
+    rows = []
+    for station in survey.in_service:
+        site, state = station.latest_site, states.get(station.pk)
+        facts = {
+            "name": station.name,
+            "position": site and site.latitude is not None,
+            "elevation": site and site.elevation is not None,
+            "identifier": station.identifiers.all(),
+            "opening date": station.opened,
+            "operation": state and state.operation,
+            "surroundings": state and state.surroundings,
+            "instruments": station.pk in equipped,
+            "calibration": station.pk in calibrated,
+            "inspection": station.pk in inspected,
+        }
+        lacking = [name for name, fact in facts.items() if not fact]
+        score, network = 100 - 100 * len(lacking) // len(facts), station.network
+        rows.append(
+            (station.pk, station.code, network.code if network else "", score, ", ".join(lacking))
+        )
+    table = pd.DataFrame(rows, columns=["id", "station", "network", "score", "lacking"])
+    return table.sort_values(["score", "station"], ignore_index=True)
+
+
+def by_network(stations: pd.DataFrame) -> pd.DataFrame:
+    scores = stations.astype({"score": float}).groupby("network")["score"]
+    return scores.agg(stations="size", score="mean").round().reset_index()

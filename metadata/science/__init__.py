@@ -1,0 +1,1 @@
+"""Functions on arrays, with no Django in them."""

@@ -1,0 +1,124 @@
+"""Deciding a sensor's values over a period, after a comparison has failed."""
+
+from datetime import UTC, datetime, time
+from typing import Any, cast
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.response import TemplateResponse
+from django.utils.translation import gettext_lazy as _
+from unfold import widgets
+from unfold.admin import ModelAdmin
+from unfold.decorators import action
+
+from metadata.models import Comparison
+from qc import period_reviewing
+from qc.models import PeriodReview
+from qc.reviewing import DecisionError
+from stations.admin_tools import ReadOnly
+
+
+def _moment(label: Any, hint: Any) -> forms.DateTimeField:
+    widget = widgets.UnfoldAdminTextInputWidget({"placeholder": _("YYYY-MM-DD HH:MM")})
+    return forms.DateTimeField(label=label, help_text=hint, widget=widget)
+
+
+class UndoForm(forms.Form):
+    heading, verb = _("Undo this decision"), _("Undo")
+    explanation = _(
+        "The values are again as reported, and are checked again. One that a person has decided "
+        "since keeps that decision. Both the decision and its undoing stay in the log."
+    )
+    reason = forms.CharField(label=_("Reason"), widget=widgets.UnfoldAdminTextInputWidget())
+
+
+class PeriodForm(UndoForm):
+    heading, verb = _("Decide this sensor's values over a period"), _("Apply")
+    explanation = _(
+        "It covers the sensor's maxima and minima too, but not values that a person has already "
+        "decided, nor any that arrive later. What was reported is kept, and this can be undone."
+    )
+    field_order = ("first", "last", "kind", "offset", "reason")
+    first = _moment(_("From (UTC)"), _("By default, the last comparison that it passed."))
+    last = _moment(_("Until (UTC)"), _("Included. By default, the end of the day of this visit."))
+    kind = forms.ChoiceField(
+        label=_("Decision"),
+        choices=PeriodReview.Kind.choices,
+        widget=widgets.UnfoldAdminSelectWidget(),
+    )
+    offset = forms.FloatField(
+        label=_("Offset"),
+        required=False,
+        help_text=_("Added to each value: the standard's reading less the sensor's."),
+        widget=widgets.UnfoldAdminTextInputWidget(),
+    )
+
+
+@admin.register(PeriodReview)
+class PeriodReviewAdmin(ReadOnly, ModelAdmin):
+    list_display = ("__str__", "decided", "user", "made_at", "undone_at")
+    list_select_related = ("station", "variable", "user")
+    search_fields = ("station__code", "station__name", "reason")
+    ordering = ("-pk",)
+    actions_detail = ("undo",)
+
+    def has_decide_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
+        return cast(User, request.user).has_perm("qc.add_periodreview")
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not self.has_decide_permission(request):
+            raise PermissionDenied
+        asked = request.GET.get("comparison", "")
+        comparison = get_object_or_404(Comparison, pk=asked if asked.isdecimal() else None)
+        form = PeriodForm(request.POST or None, initial=_suggested(comparison))
+        if form.is_valid():
+            review = period_reviewing.from_comparison(
+                comparison, cast(User, request.user), **form.cleaned_data
+            )
+            try:
+                period_reviewing.apply(review)
+                messages.success(request, _("Values decided: %s.") % f"{review.decided:,}")
+                return redirect("admin:qc_periodreview_change", review.pk)
+            except DecisionError as error:
+                form.add_error(None, str(error))
+        return self._page(request, form, f"{comparison.inspection}: {comparison}")
+
+    @action(description=_("Undo"), url_path="undo", permissions=["decide"])
+    def undo(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        review = get_object_or_404(PeriodReview, pk=object_id if object_id.isdecimal() else None)
+        form = UndoForm(request.POST or None)
+        if form.is_valid():
+            try:
+                count = period_reviewing.undo(review, cast(User, request.user), **form.cleaned_data)
+                messages.success(request, _("Values restored: %s.") % f"{count:,}")
+                return redirect("admin:qc_periodreview_change", review.pk)
+            except DecisionError as error:
+                form.add_error(None, str(error))
+        return self._page(request, form, str(review))
+
+    def _page(self, request: HttpRequest, form: UndoForm, subject: str) -> HttpResponse:
+        context = {"title": form.heading, "opts": self.opts, "form": form, "subject": subject}
+        return TemplateResponse(
+            request, "qc/period.html", self.admin_site.each_context(request) | context
+        )
+
+
+def _suggested(comparison: Comparison) -> dict[str, Any]:
+    visit = comparison.inspection
+    earlier = Comparison.objects.filter(
+        inspection__station=visit.station,
+        inspection__date__lt=visit.date,
+        variable=comparison.variable,
+        sensor=comparison.sensor,
+        passed=True,
+    )
+    good = earlier.order_by("inspection__date").last()
+    return {
+        "first": good and datetime.combine(good.inspection.date, time(0), UTC),
+        "last": datetime.combine(visit.date, time(23, 59), UTC),
+        "offset": round(-comparison.error, 6),
+    }
