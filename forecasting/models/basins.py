@@ -259,7 +259,8 @@ class BasinState(models.Model):
 class BasinChange(models.Model):
     """A note that a basin's inputs changed, from a time onwards."""
 
-    basin = models.ForeignKey(Basin, models.CASCADE, related_name="+")
+    # Unenforced, so that a delivery is still stored if its basin is deleted meanwhile.
+    basin = models.ForeignKey(Basin, models.CASCADE, db_constraint=False, related_name="+")
     since = models.DateTimeField()
 
     class Meta:

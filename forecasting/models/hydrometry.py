@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from forecasting.science.floods import rating
+from stations.history import logged
 from stations.models import Station
 from stations.models.stations import always
 
@@ -23,6 +24,7 @@ _ONE_STATION = Func(
 )
 
 
+@logged()
 class RatingCurve(models.Model):
     """A table, or else power laws fitted to its gaugings."""
 
@@ -31,8 +33,8 @@ class RatingCurve(models.Model):
     )
     period = DateTimeRangeField(_("valid"), default=always)
     note = models.CharField(_("note"), max_length=200, blank=True)
-    table = models.JSONField(default=list, blank=True)  # Rows of stage (m) and discharge (m³/s).
-    segments = models.JSONField(default=list, blank=True)  # Each a rating.Segment.
+    table = models.JSONField(_("rows of stage (m) and discharge (m³/s)"), default=list, blank=True)
+    segments = models.JSONField(_("segments: first stage, a, h0 and b"), default=list, blank=True)
     lowest = models.FloatField(_("lowest stage (m)"))
     highest = models.FloatField(_("highest stage (m)"))
 
@@ -76,6 +78,7 @@ class RatingCurve(models.Model):
         return rating.PowerLaw(segments, self.lowest, self.highest)
 
 
+@logged()
 class Gauging(models.Model):
     """One measurement of discharge. Beside a table, it serves only as a check."""
 
@@ -97,6 +100,7 @@ class Gauging(models.Model):
         return f"{self.flow:g} m³/s, {self.stage:g} m"
 
 
+@logged()
 class Reservoir(models.Model):
     station = models.OneToOneField(
         Station,
@@ -105,7 +109,7 @@ class Reservoir(models.Model):
         verbose_name=_("station"),
         help_text=_("Its stage is the reservoir's level."),
     )
-    table = models.JSONField()  # Rows of elevation (m), storage (m³) and perhaps outflow (m³/s).
+    table = models.JSONField(_("rows of elevation (m), storage (m³) and any outflow (m³/s)"))
     gauge_zero = models.FloatField(
         _("elevation of the gauge's zero (m)"),
         default=0,
