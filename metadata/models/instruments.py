@@ -180,3 +180,8 @@ class ParallelRun(models.Model):
 
     def __str__(self) -> str:
         return f"{self.station.code} {self.variable}"
+
+    def clean(self) -> None:
+        is_here = self.new_station_id in (None, self.station_id)
+        if is_here and self.old_sensor == self.new_sensor:
+            raise ValidationError(_("Both sides are the same. Name a sensor, or another station."))
