@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from forecasting.floods.alerts import is_current
+from forecasting.floods.watching import blind_basins
 from forecasting.floods.wording import headline
 from forecasting.models import Basin, Filter, FloodAlert
 from qc.models import IS_OPEN, Finding, Message
@@ -24,6 +25,7 @@ def add_overview(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any
     return context | {
         "flood_alerts": [(alert, headline(alert), is_current(alert.basin)) for alert in alerts],
         "failed_basins": Basin.objects.exclude(failure="").only("code", "name", "failure"),
+        "blind_basins": blind_basins(),
         "title": _("Overview"),
         "stations": Station.objects.count(),
         "open_findings": Finding.objects.filter(IS_OPEN).count(),

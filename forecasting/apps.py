@@ -12,3 +12,4 @@ class ForecastingConfig(AppConfig):
         import_module("forecasting.changes")  # These connect their receivers.
         import_module("forecasting.floods.ratings")
         import_module("forecasting.floods.changes")
+        import_module("forecasting.floods.running")

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from forecasting.floods.discharge import flow_at_stage
-from forecasting.floods.setting_up import check_basin, check_gauges
+from forecasting.floods.setting_up import check_basin, check_gauges, outline_area
+from forecasting.floods.watching import why_no_stage_level
 from forecasting.models import Basin
 from forecasting.science.floods import thiessen
 from stations.periods import DAY
@@ -25,12 +26,6 @@ def step_end_of(basin: Basin) -> time:
     seconds = basin.origin + ZoneInfo(basin.outlet.timezone).utcoffset(midnight).total_seconds()  # type: ignore[union-attr]
     cycle = DAY if DAY % basin.step_seconds else basin.step_seconds
     return (midnight + timedelta(seconds=seconds % cycle)).time()
-
-
-def outline_area(basin: Basin) -> float | None:
-    if not basin.outline:
-        return None
-    return round(thiessen.area_km2(thiessen.outline_of(basin.outline)), 2)
 
 
 class BasinForm(forms.ModelForm):
@@ -164,10 +159,7 @@ class LevelFormSet(RowsOfBasin):
                 continue
             flow = flow_at_stage(self.instance.outlet, stage, timezone.now())
             if flow is None:
-                said = _(
-                    "The outlet has no rating curve that is valid now. Add one, or give a flow."
-                )
-                row.add_error("stage", said)
+                row.add_error("stage", why_no_stage_level(self.instance.outlet))
             elif not flow > 0:
                 row.add_error("stage", _("Nothing flows at this stage. Give a higher one."))
 

@@ -11,6 +11,7 @@ from forecasting.admin.common import records
 from forecasting.floods import tables, wording
 from forecasting.floods.alerts import Risk, best_ahead, is_current
 from forecasting.floods.discharge import stage_at_flow
+from forecasting.floods.wording import chance_text
 from forecasting.models import FLOOD_MODELS, Basin
 from stations import bulk
 from stations.periods import HOUR
@@ -24,11 +25,6 @@ def flow_text(flow: float | None) -> str:
     if flow is None or np.isnan(flow):
         return "–"
     return f"{flow:.{sum(0 < abs(flow) < limit for limit in (1, 10, 100))}f}"
-
-
-def chance_text(chance: float) -> str:
-    """Past errors never show that a thing is certain."""
-    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def state_of(basin: Basin, degraded: int) -> tuple[int, str]:

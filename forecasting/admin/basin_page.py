@@ -15,6 +15,7 @@ from forecasting.admin.basin_now import flow_text, now_context, state_of
 from forecasting.admin.common import DatesForm, download, offer, page, records
 from forecasting.floods import alerts, wording
 from forecasting.floods.verifying import PERSISTENCE, Record
+from forecasting.floods.watching import blind_spot
 from forecasting.models import FLOOD_MODELS, Basin
 from stations import bulk, values
 from stations.periods import HOUR
@@ -50,6 +51,7 @@ def basin_page(request: HttpRequest, basin: Any) -> HttpResponse:
     context = {
         "basin": basin,
         "state": state_of(basin, basin.degraded or 0),
+        "blind_spot": blind_spot(basin),
         "alerts": [(alert, wording.headline(alert)) for alert in basin.open_alerts],
     }
     if not basin.last_step:

@@ -15,12 +15,13 @@ from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 
 from forecasting.admin import basin_forms
-from forecasting.admin.basin_now import chance_text, flow_text, state_of
+from forecasting.admin.basin_now import flow_text, state_of
 from forecasting.admin.basin_page import basin_page
 from forecasting.floods.alerts import is_current, risks
-from forecasting.floods.setting_up import note_edit
+from forecasting.floods.setting_up import note_edit, outline_area, remarks_on_basin
+from forecasting.floods.watching import blind_spot
 from forecasting.floods.weighing import Weigher
-from forecasting.floods.wording import local_time
+from forecasting.floods.wording import chance_text, local_time
 from forecasting.models import Basin, BasinGauge, BasinStep, FloodAlert, FloodContact, WarningLevel
 
 _GROUPS = {
@@ -32,7 +33,6 @@ _GROUPS = {
 _COLUMNS = {field.name for field in Basin._meta.fields}
 _SETTINGS = [name for names in _GROUPS.values() for name in names if name in _COLUMNS]
 FLAG = '<span class="aforo-flag aforo-flag-{}">{}</span>'
-_AREAS_AGREE = 0.1
 
 
 class _Part(TabularInline):
@@ -114,7 +114,7 @@ class BasinAdmin(ModelAdmin):
             present = np.ones(len(weigher.gauges), bool)
             shares = 100 * weigher.weights(present) if weigher.gauges else np.zeros(0)
             context["shares"] = list(zip(weigher.gauges, shares, strict=True))
-            context |= {"stored": stored, "outline_area": basin_forms.outline_area(stored)}
+            context |= {"stored": stored, "outline_area": outline_area(stored)}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Basin, form: Any, change: bool) -> None:
@@ -123,14 +123,12 @@ class BasinAdmin(ModelAdmin):
         if change and (obj.outlet_id, obj.step) != (form.initial["outlet"], form.initial["step"]):
             # Until the replay, the old forecast would be read as one of the new outlet or step.
             Basin.objects.filter(pk=obj.pk).update(last_step=None, quantiles={}, learnt={})
-        drawn = basin_forms.outline_area(obj)
-        if drawn and abs(obj.area / drawn - 1) > _AREAS_AGREE:
-            said = gettext("The area is %(area)g km², but the outline's is %(drawn)g. Check both.")
-            messages.warning(request, said % {"area": obj.area, "drawn": drawn})
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
         note_edit(form.instance)
+        for said in remarks_on_basin(form.instance):
+            messages.warning(request, said)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Django would load and list every forecast."""
@@ -148,7 +146,10 @@ class BasinAdmin(ModelAdmin):
 
     @admin.display(description=_("state"))
     def state(self, basin: Any) -> str:
-        return format_html(FLAG, *state_of(basin, basin.degraded or 0))
+        flags = [state_of(basin, basin.degraded or 0)]
+        if blind_spot(basin):
+            flags.append((4, gettext("Cannot alert")))
+        return format_html_join(" ", FLAG, flags)
 
     @admin.display(description=_("latest step (outlet's clock)"), ordering="last_step")
     def issued(self, basin: Basin) -> str | None:

@@ -10,9 +10,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 
-from forecasting.admin.basin_now import chance_text, flow_text
+from forecasting.admin.basin_now import flow_text
 from forecasting.admin.basins import FLAG, link_to
-from forecasting.floods.wording import local_time
+from forecasting.floods.wording import chance_text, local_time
 from forecasting.models import FloodAlert
 from stations.admin_tools import ReadOnly
 

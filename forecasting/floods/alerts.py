@@ -1,10 +1,11 @@
 """The chance of passing each warning level, and one alert for each crossing."""
 
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from django.db.models import Max
 from django.dispatch import Signal
 from django.utils import timezone
 
@@ -80,33 +81,39 @@ def is_current(basin: Basin) -> bool:
 
 
 def review_levels(basin: Basin) -> None:
-    now, still_open = timezone.now(), basin.alerts.filter(ended_at=None)
-    still_open.filter(level=None).update(ended_at=now)
+    """Flows come late and several at once, so the last few count and not just the latest step's."""
+    basin.alerts.filter(ended_at=None, level=None).update(ended_at=timezone.now())
     if basin.last_step is None:
         return
-    flow = BasinStep.objects.get(basin=basin, time=basin.last_step).flow
+    since = basin.last_step - timedelta(seconds=_RECENT * basin.step_seconds)
+    steps = BasinStep.objects.filter(basin=basin, time__gte=since).exclude(flow=None)
+    flows: Any = dict(steps.order_by("time").values_list("time", "flow"))
     for risk in risks(basin):
-        if risk.threshold is None:
-            continue
-        is_above, its_alert = (
-            flow is not None and flow >= risk.threshold,
-            still_open.filter(level=risk.level),
-        )
-        if not its_alert.exists():
-            if (is_above or risk.expected_at) and is_current(basin):
-                _raise(basin, risk, is_above)
-        elif is_above:
-            its_alert.filter(passed_at=None).update(passed_at=basin.last_step)
-        # A gauge that has gone silent is no sign that the river has fallen.
-        elif (
-            flow is not None
-            and flow < RECEDED * risk.threshold
-            and 200 * risk.chance < risk.level.alert_chance
-        ):
-            its_alert.update(ended_at=now)
+        if risk.threshold is not None:
+            _review(basin, risk, flows)
 
 
-def _raise(basin: Basin, risk: Risk, is_above: bool) -> None:
+def _review(basin: Basin, risk: Risk, flows: dict[datetime, float]) -> None:
+    assert risk.threshold is not None
+    alerts, latest = risk.level.alerts, max(flows, default=None)
+    # A crossing from before the last alert's end was that alert's, unless it is all that is known.
+    ended = alerts.aggregate(at=Max("ended_at"))["at"]
+    fresh = [time for time in flows if not ended or time > ended or time == latest]
+    passed_at = next((time for time in fresh if flows[time] >= risk.threshold), None)
+    alert = alerts.filter(ended_at=None).first()
+    if alert is None:
+        if (passed_at or risk.expected_at) and is_current(basin):
+            _raise(basin, risk, passed_at)
+        return
+    alert.passed_at = alert.passed_at or passed_at
+    # A gauge that has gone silent is no sign that the river has fallen.
+    has_fallen = latest and latest >= alert.issued and flows[latest] < RECEDED * risk.threshold
+    if has_fallen and 200 * risk.chance < risk.level.alert_chance:
+        alert.ended_at = timezone.now()
+    alert.save(update_fields=["passed_at", "ended_at"])
+
+
+def _raise(basin: Basin, risk: Risk, passed_at: datetime | None) -> None:
     assert risk.threshold is not None
     assert basin.last_step
     alert = FloodAlert.objects.create(
@@ -115,9 +122,9 @@ def _raise(basin: Basin, risk: Risk, is_above: bool) -> None:
         name=risk.level.name,
         threshold=risk.threshold,
         issued=basin.last_step,
-        expected_at=None if is_above else risk.expected_at,
-        chance=1 if is_above else risk.chance,
-        passed_at=basin.last_step if is_above else None,
+        expected_at=None if passed_at else risk.expected_at,
+        chance=1 if passed_at else risk.chance,
+        passed_at=passed_at,
         raised_at=timezone.now(),
     )
     alert_raised.send(FloodAlert, alert=alert)

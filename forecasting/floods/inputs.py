@@ -88,14 +88,19 @@ class Sources:
         """From the step after that one, or else from the first with a usable flow."""
         step = self.basin.step_seconds
         rows = read_flow(self.basin.outlet, values.EARLIEST if after is None else after + 1, last)
-        rows = rows[is_usable(rows["flag"].to_numpy()) & rows["value"].notna()]
+        # An inflow is smoothed, so its span, the time since the last level, is not its period.
+        rows = rows.assign(span=rows["span"].where(rows["source"] != "routing", 0))
+        # A mean over more than a step tells nothing of any one step.
+        fits = rows["value"].notna() & (rows["span"] <= step)
+        rows = rows[is_usable(rows["flag"].to_numpy()) & fits]
         if after is None and rows.empty:
             return None
         first = self.end_of(int(rows["time"].iloc[0])) if after is None else after + step
         if not len(ends := np.arange(first, last + 1, step)):
             return None
+        times, spans = rows["time"].to_numpy(int), rows["span"].to_numpy(int)
         flow, extrapolated = (
-            steps.means(Record(rows["time"].to_numpy(int), rows[name].to_numpy(float)), ends, step)
+            steps.means(Record(times, rows[name].to_numpy(float)), spans, ends, step)
             for name in ("value", "extrapolated")
         )
         flow, gauges = np.maximum(flow, 0), self._rain_by_gauge(ends)

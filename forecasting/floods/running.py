@@ -4,11 +4,13 @@ import hashlib
 import logging
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import OperationalError, connection, transaction
 from django.db.models import Exists, Min, OuterRef, QuerySet
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
 from django.utils import timezone
 
 from forecasting.floods import alerts, tables
@@ -51,12 +53,19 @@ def basins_due() -> list[Basin]:
 def forecast(basins: QuerySet[Basin] | list[Basin]) -> Iterator[Result]:
     """One that fails stops no other. Two runs of one basin take turns."""
     for basin in basins:
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [_RUNNING, basin.pk])
+        with transaction.atomic():
+            take_turn(basin)
             fresh = Basin.objects.filter(pk=basin.pk).first()
             result = fresh and _attempt(fresh)
         if result:
             yield result
+
+
+@receiver(pre_delete, sender=Basin)
+def take_turn(instance: Basin, **_: Any) -> None:
+    """Until the transaction ends. So a deletion waits for a run, and leaves none of its rows."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [_RUNNING, instance.pk])
 
 
 def _attempt(basin: Basin) -> Result:

@@ -5,6 +5,8 @@ from datetime import UTC, datetime, time
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import shapely
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -13,6 +15,7 @@ from django.utils.translation import gettext as _
 from forecasting.floods.changes import note_basins
 from forecasting.floods.discharge import flow_series, why_no_flow
 from forecasting.floods.inputs import rain_series
+from forecasting.floods.weighing import Weigher
 from forecasting.models import Basin, BasinGauge
 from forecasting.science.floods import thiessen
 from stations import values
@@ -21,6 +24,8 @@ from stations.periods import DAY, HOUR, normal_period, period_seconds
 
 LONGEST_STEP, LONGEST_LEAD, MOST_LEADS = 48 * HOUR, 72, 24
 LARGEST_AREA = 7_000_000  # km², which is the Amazon's
+_AREAS_AGREE = 0.1
+_FAR = 1  # degree, from an outline to its nearest gauge
 Weights = Mapping[Station, float | None]
 
 
@@ -88,6 +93,34 @@ def add_basin(basin: Basin, weights: Weights, step_end: time | None = None) -> N
         for station, weight in weights.items()
     )
     note_edit(basin)
+
+
+def outline_area(basin: Basin) -> float | None:
+    if not basin.outline:
+        return None
+    return round(thiessen.area_km2(thiessen.outline_of(basin.outline)), 2)
+
+
+def remarks_on_basin(basin: Basin) -> list[str]:
+    """What the person who saved it should look at."""
+    said = []
+    if drawn := outline_area(basin):
+        if abs(basin.area / drawn - 1) > _AREAS_AGREE:
+            text = _("The area is %(area)g km², but the outline's is %(drawn)g. Check both.")
+            said.append(text % {"area": basin.area, "drawn": drawn})
+        weigher = Weigher(basin)
+        placed = weigher.positions[-1][np.isfinite(weigher.positions[-1]).all(axis=1)]
+        degrees = shapely.distance(weigher.outline, shapely.points(placed[:, ::-1]))
+        if len(placed) and degrees.min() > _FAR:
+            said.append(
+                _(
+                    "No rain gauge is within a degree of the outline. Check that it is this "
+                    "basin's, with longitude before latitude."
+                )
+            )
+    if settings.AFORO_EMAIL_PROBLEM and basin.contacts.exists():
+        said.append(_("Its alerts cannot be sent yet. %s") % settings.AFORO_EMAIL_PROBLEM)
+    return said
 
 
 def note_edit(basin: Basin) -> None:

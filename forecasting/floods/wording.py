@@ -30,6 +30,11 @@ def degraded_reasons(bits: int) -> list[str]:
     return [str(reason) for bit, reason in _REASONS.items() if bits & bit]
 
 
+def chance_text(chance: float) -> str:
+    """Past errors never show that a thing is certain."""
+    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+
+
 def local_time(basin: Basin, time: datetime) -> str:
     return f"{time.astimezone(ZoneInfo(basin.outlet.timezone)):%Y-%m-%d %H:%M}"
 
@@ -39,7 +44,8 @@ def headline(alert: FloodAlert) -> str:
     if alert.passed_at or not alert.expected_at:
         told["time"] = local_time(alert.basin, alert.passed_at or alert.issued)
         return gettext("%(basin)s passed %(level)s (%(flow)s m³/s) at %(time)s") % told
-    told |= {"time": local_time(alert.basin, alert.expected_at), "chance": f"{alert.chance:.0%}"}
+    told["time"] = local_time(alert.basin, alert.expected_at)
+    told["chance"] = chance_text(alert.chance)
     return (
         gettext("%(basin)s may pass %(level)s (%(flow)s m³/s) by %(time)s: chance %(chance)s")
         % told

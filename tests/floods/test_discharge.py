@@ -9,8 +9,9 @@ from django.db import IntegrityError
 
 from forecasting.floods import discharge
 from forecasting.floods.changes import THE_START, note_stations
-from forecasting.models import Basin, BasinChange, RatingCurve, Reservoir
+from forecasting.models import Basin, BasinChange, Gauging, RatingCurve, Reservoir
 from stations import bulk, values
+from stations.authors import log_models
 from stations.models import Observation, Series, Station
 from tests.api.clients import all_pages, text_of
 from tests.realdata import DATA, needs_real_data
@@ -222,3 +223,21 @@ def test_a_reservoir_from_the_admin_shows_its_inflow_there_and_in_the_api(river,
     as_csv = text_of(admin_client.get("/api/v1/discharges/?format=csv"))
     assert as_csv == command("export", "discharges")[0]
     assert all_pages(admin_client, "reservoirs/")[0]["table"][1] == [110, 360000, 2]
+
+
+def test_replaced_tables_and_removed_gaugings_stay_in_the_log(river, add, admin_client):
+    add("reservoir", CAPACITY)
+    add("reservoir", CAPACITY.replace("360000", "720000"), "--replace")
+    page = admin_client.get(f"/admin/forecasting/reservoir/{river.reservoir.pk}/history/")
+    assert (page.text.count("360000"), page.text.count("720000")) == (2, 1)
+    add("rating", GAUGINGS, kind="--gaugings")
+    curve = RatingCurve.objects.get()
+    form = {"station": river.pk, "kind": "table", "pasted": TABLE}
+    admin_client.post(f"{CURVES}{curve.pk}/change/", form)
+    assert RatingCurve.objects.get().segments == []
+    assert str(curve.segments) in admin_client.get(f"{CURVES}{curve.pk}/history/").text
+    command("rating", "remove", curve.pk)
+    page = admin_client.get(f"/admin/stations/station/{river.pk}/history/")
+    assert "[2.0, 40.0]" in page.text
+    removed = log_models()[Gauging].objects.filter(pgh_label="delete")
+    assert sorted(removed.values_list("flow", flat=True)) == [3 * h**2 for h in range(1, 7)]

@@ -8,8 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from forecasting.admin.basin_now import chance_text, flow_text
+from forecasting.admin.basin_now import flow_text
 from forecasting.floods import ratings
+from forecasting.floods.wording import chance_text
 from forecasting.models import Basin, BasinChange, BasinStep, FloodAlert, FlowForecast, RatingCurve
 from stations import bulk
 from stations.charts import Chart, Trace

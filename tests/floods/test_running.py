@@ -1,6 +1,7 @@
 """A basin's forecasts follow its record."""
 
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -106,11 +107,12 @@ def test_a_crossing_raises_one_alert_and_one_message(
 ):
     settings.AFORO_EMAIL_PROBLEM, settings.DEFAULT_FROM_EMAIL = "", "aforo@example.org"
     monkeypatch.setattr("forecasting.floods.changes._wake_a_worker", lambda: None)
-    load(0, 200)
-    report([200], [0], [30])
+    load(0, 196)
+    report([196], [0], [30])
     basin = add_basin("--level", "Red=25", "--email", "duty@example.org")
     run()
     assert not FloodAlert.objects.exists()  # Those of an archive are long past.
+    report(range(197, 201), [0] * 4, [20, 14, 10, 7])
 
     def hour(number, flow):
         set_clock(monkeypatch, number + 0.1)
@@ -228,3 +230,33 @@ def test_scores_agree_with_the_export_and_the_api_gives_the_same(admin_client):
     (level,) = admin_client.get(f"{API}basins/RIO/").json()["levels"]
     assert (level["flow"], len(level["chances"]), all_pages(admin_client, "alerts/")) == (25, 2, [])
     assert "RIO,,OUT,50.0,1h,1 3,2024-03-17T15:00:00Z" in command("basin", "list")[0]
+
+
+@pytest.mark.parametrize(
+    ("step", "expected"), [("12h", [10, 10, np.nan, np.nan, 8]), ("48h", [30, 8])]
+)
+def test_a_daily_mean_among_instants_is_no_instant(step, expected):
+    put("OUT", "discharge", [*range(25, 49), 73], [*[10] * 24, 8])
+    put("OUT", "discharge", [72], [50], "24h")
+    put("RAIN", "precipitation", [12], [0], "12h")
+    basin = add_basin("--step-end", "00:00", step=step)
+    run()
+    np.testing.assert_allclose(tables.read_steps(basin)["flow"], expected)
+
+
+def test_a_doubtful_set_up_is_pointed_out(tmp_path, settings):
+    load(0, 3)
+    settings.AFORO_EMAIL_PROBLEM = "Set AFORO_EMAIL_URL."
+
+    def said(code, ring, *more):
+        (tmp_path / code).write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+        usual = ("--outlet", "OUT", "--gauge", "RAIN", "--step", "1h", "--leads", 1)
+        return command("basin", "add", code, *usual, "--outline", tmp_path / code, *more)[1]
+
+    ring = [[-74, 4], [-73.5, 4], [-73.5, 4.4], [-74, 4]]
+    assert len(said("SOUND", ring).splitlines()) == 2
+    remarks = said("SWAPPED", [at[::-1] for at in ring], "--area", 9, "--email", "a@example.org")
+    for cause in ("The area is 9 km²", "longitude before latitude", "Set AFORO_EMAIL_URL"):
+        assert cause in remarks
+    with pytest.raises(CommandError, match="given twice"):
+        said("TWICE", ring, "--gauge", "RAIN=2")

@@ -187,3 +187,9 @@ def test_floods_are_found_from_their_foot_to_their_recession():
     flow[50:56], flow[120:127] = [3, 9, 6, 4, 2, 1.5], [5, 12, 20, np.nan, 9, 5, 2]
     assert find_floods(flow, 86400) == [(49, 51, 54), (119, 122, 125)]
     assert find_floods(np.zeros(9), 3600) == find_floods(np.full(9, np.nan), 3600) == []
+
+
+def test_a_river_that_is_still_rising_has_no_peak_to_score():
+    flow = np.array([*[1.0] * 60, 3, 9, np.nan])
+    assert find_floods(flow, 3600) == []
+    assert [peak for _, peak, _ in find_floods(np.append(flow, 4), 3600)] == [61]

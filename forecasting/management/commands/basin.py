@@ -10,7 +10,7 @@ from django.core.management.base import CommandError, CommandParser
 from django.db import transaction
 
 from forecasting.floods.naming import basin_named, station_named
-from forecasting.floods.setting_up import add_basin
+from forecasting.floods.setting_up import add_basin, remarks_on_basin
 from forecasting.floods.verifying import Record
 from forecasting.floods.weighing import Weigher
 from forecasting.models import Basin, FloodContact, WarningLevel
@@ -61,6 +61,8 @@ class Command(AforoCommand):
             leads=[int(lead) if lead.isdecimal() else 0 for lead in leads],
         )
         weights = {station_named(name): weight for name, weight in map(_pair, options["gauge"])}
+        if len(weights) < len(options["gauge"]):
+            raise ValidationError("A station is given twice in --gauge. Give each once.")
         add_basin(basin, weights, options["step_end"])
         levels = [
             WarningLevel(basin=basin, name=n, flow=flow) for n, flow in map(_pair, options["level"])
@@ -71,6 +73,8 @@ class Command(AforoCommand):
         shares = Weigher(basin).weights(np.ones(len(weights), bool))
         told = ", ".join(f"{s.code} {share:.0%}" for s, share in zip(weights, shares, strict=True))
         self.say(f"Basin {basin} was added: {basin.area:g} km², with the rain of {told}.")
+        for remark in remarks_on_basin(basin):
+            self.say(remark)
         self.say(f"aforo flood {basin.code} forecasts it now; aforo serve keeps it up to date.")
 
     def _list(self, options: dict[str, Any]) -> None:

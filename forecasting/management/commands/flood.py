@@ -6,6 +6,7 @@ from forecasting.floods import alerts, wording
 from forecasting.floods.naming import basin_named
 from forecasting.floods.running import forecast
 from forecasting.floods.verifying import Record
+from forecasting.floods.watching import blind_spot
 from forecasting.models import Basin, BasinStep
 from stations import bulk
 from stations.commands import AforoCommand
@@ -43,11 +44,13 @@ class Command(AforoCommand):
         latest = BasinStep.objects.get(basin=basin, time=basin.last_step)
         if reasons := wording.degraded_reasons(latest.degraded):
             self.say(f"  It is degraded: {'; '.join(reasons)}.")
+        if not alerts.is_current(basin):
+            self.say("  It is out of date, and raises no alert.")
+        if why := blind_spot(basin):
+            self.say(f"  {why}")
         for risk in alerts.risks(basin):
-            chance = (
-                f"chance {risk.chance:.0%}" if risk.chances else "no rating curve gives its flow"
-            )
-            self.say(f"  {risk.level}: {chance}.")
+            if risk.chances:
+                self.say(f"  {risk.level}: chance {wording.chance_text(risk.chance)}.")
         table = Record(basin, bulk.to_seconds(basin.last_step) - _SCORED).scores()
         for row in table.query("model == 'best' and flow == 'forecast'").to_dict("records"):
             self.say(

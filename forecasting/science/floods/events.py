@@ -23,7 +23,8 @@ def find_floods(flow: Floats, step: int) -> list[tuple[int, int, int]]:
             continue
         rising = _free(flow[peak::-1][: limb + 1], taken[peak::-1])
         base = np.nanmin(rising)
-        if flow[peak] < _RISE * base or flow[peak] == base:
+        is_still_rising = np.isnan(flow[peak + 1 :]).all()
+        if flow[peak] < _RISE * base or flow[peak] == base or is_still_rising:
             continue
         rise = flow[peak] - base
         start = peak - _foot(rising, base + _RECEDED * rise, 0.01 * rise)

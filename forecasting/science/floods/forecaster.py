@@ -27,7 +27,7 @@ __all__ = [
     "start",
 ]
 
-VERSION = 3  # Stored states are replayed when it changes.
+VERSION = 4  # Stored states are replayed when it changes.
 MODELS = ("best", "iuh", "arx", "tank")
 _PARTS = ("losses", "best", "responses", "tank", "bands")
 _BLOCK = 256  # Steps at a time, which bounds the memory.

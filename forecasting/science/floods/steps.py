@@ -19,9 +19,16 @@ def _sums(record: Record, ends: Times, step: int) -> tuple[Floats, Floats]:
     return np.bincount(index[inside], record.values[inside], len(ends)).astype(float), counts
 
 
-def means(record: Record, ends: Times, step: int) -> Floats:
-    sums, counts = _sums(record, ends, step)
-    return sums / np.where(counts > 0, counts, np.nan)
+def means(record: Record, spans: Times, ends: Times, step: int) -> Floats:
+    """A mean weighs as the part of the step that it covers, and instants share the rest."""
+    times, values = record
+    covered = np.minimum(spans, (times - ends[0] - 1) % step + 1)
+    of_means = _sums(Record(times, values * covered), ends, step)[0]
+    seconds = _sums(Record(times, covered.astype(float)), ends, step)[0]
+    sums, counts = _sums(Record(times[spans == 0], values[spans == 0]), ends, step)
+    share = np.where(counts > 0, np.minimum(seconds, step - 1) / step, 1)
+    mean = share * of_means / np.maximum(seconds, 1) + (1 - share) * sums / np.maximum(counts, 1)
+    return np.where(seconds + counts > 0, mean, np.nan)
 
 
 def totals(record: Record, span: int, ends: Times, step: int) -> Floats:
