@@ -69,6 +69,31 @@ SIDEBAR = [
         ],
     },
     {
+        "title": _("Upkeep"),
+        "items": [
+            _item(_("Audit findings"), "rule", "metadata", "auditfinding"),
+            _item(_("Inspections"), "assignment", "metadata", "inspection"),
+            _item(_("Follow-up actions"), "task_alt", "metadata", "action"),
+            _item(_("Maintenance"), "build", "metadata", "maintenance"),
+            _item(_("Checklists"), "checklist", "metadata", "checklist"),
+            _item(_("Required accuracies"), "target", "metadata", "accuracy"),
+        ],
+    },
+    {
+        "title": _("Stations' history"),
+        "collapsible": True,
+        "items": [
+            _item(_("Instruments"), "sensors", "metadata", "instrument"),
+            _item(_("Deployments"), "pin_drop", "metadata", "deployment"),
+            _item(_("Calibrations"), "speed", "metadata", "calibration"),
+            _item(_("Parallel runs"), "compare_arrows", "metadata", "parallelrun"),
+            _item(_("Descriptions"), "description", "metadata", "stationdetails"),
+            _item(_("Observers"), "badge", "metadata", "observer"),
+            _item(_("Obstacles"), "park", "metadata", "obstacle"),
+            _item(_("Photos and documents"), "photo_library", "metadata", "attachment"),
+        ],
+    },
+    {
         "title": _("Network"),
         "items": [
             _item(_("Stations"), "location_on", "stations", "station"),

@@ -109,4 +109,4 @@ def inspections(station: Station) -> Iterator[Event]:
     for each in station.inspections.exclude(signed_at=None).prefetch_related("actions"):
         told = {"by": each.inspector, "faults": len(each.actions.all())}
         text = _("Inspected by %(by)s. Faults: %(faults)s") % told
-        yield Event(moment(each.date), "inspection", text, page_of(each))
+        yield Event(moment(each.date), _("inspection"), text, page_of(each))

@@ -9,7 +9,7 @@ from django.db.backends.postgresql.psycopg_any import DateTimeTZRange
 from django.db.models import F, Model
 from django.utils.translation import gettext_lazy as _
 
-from stations.admin import moment_field
+from stations.admin_tools import moment_field
 
 
 class PeriodForm(forms.ModelForm[Any]):

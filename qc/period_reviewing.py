@@ -68,7 +68,7 @@ def apply(review: PeriodReview) -> None:
 
 def _offset(review: PeriodReview, rows: pd.DataFrame) -> pd.DataFrame:
     """They are checked as corrected, so that an offset does not turn a spike into a good value."""
-    corrected = (rows["value"] + review.offset).round(6)
+    corrected = (rows["value"] + (review.offset or 0)).round(6)
     if review.variable_id == "wind_direction":  # 0 is a calm, and north is 360.
         corrected = (360 - -corrected % 360).where(rows["value"] != 0, 0)
     values.update(rows.assign(corrected=corrected), _DECIDED)
@@ -164,4 +164,4 @@ def _check_again(review: PeriodReview, rows: pd.DataFrame) -> None:
 def decisions_on_periods(station: Station) -> Iterator[Event]:
     for review in station.period_reviews.filter(undone_at=None).select_related("variable"):
         url = reverse("admin:qc_periodreview_change", args=[review.pk])
-        yield Event(review.made_at, "review", str(review), url, (review.variable_id,))
+        yield Event(review.made_at, _("decision"), str(review), url, (review.variable_id,))

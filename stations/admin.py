@@ -1,27 +1,12 @@
-from typing import Any
-
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
-from unfold.widgets import UnfoldAdminTextInputWidget
 
 from stations import admin_keys  # noqa: F401  It registers its page.
 from stations.admin_tools import ReadOnly
 from stations.catalogue import VARIABLES
-from stations.models import Network, Review, Variable
-
-
-def moment_field(label: Any, hint: Any = None, *, required: bool = False) -> forms.DateTimeField:
-    widget = UnfoldAdminTextInputWidget({"placeholder": _("YYYY-MM-DD")})
-    hint = hint or _("Leave it empty for no limit.")
-    return forms.DateTimeField(label=label, required=required, widget=widget, help_text=hint)
-
-
-@admin.register(Network)
-class NetworkAdmin(ModelAdmin):
-    list_display = ("code", "name", "day_end", "rain_day_end")
+from stations.models import Review, Variable
 
 
 @admin.register(Variable)

@@ -21,7 +21,9 @@ _DECIDE = "qc.add_periodreview"
 
 
 class PeriodReviewSerializer(serializers.ModelSerializer[PeriodReview]):
-    comparison = serializers.PrimaryKeyRelatedField(queryset=Comparison.objects.all())
+    comparison = serializers.PrimaryKeyRelatedField(
+        queryset=Comparison.objects.exclude(inspection__signed_at=None)
+    )
     station = serializers.CharField(source="station.code", read_only=True)
     user = serializers.CharField(source="user.username", read_only=True)
 

@@ -11,6 +11,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from aforo.demo import basins, decay, scoring
+from metadata.audits import open_findings
 from qc.monitoring import overview
 from stations.catalogue import VARIABLES
 from stations.models import Delivery, Site
@@ -27,6 +28,9 @@ def summary(planted: pd.DataFrame) -> Iterator[RenderableType]:
     yield from _alarms(scoring.alarms(planted, stored, findings))
     yield _heading("Monitoring")
     yield from _monitoring()
+    yield _heading("Audit of the metadata")
+    checks = Counter(open_findings().order_by("kind").values_list("kind", flat=True))
+    yield ", ".join(f"{count} {check}" for check, count in checks.items()) + "."
     yield _heading("Forecast error against the stored observations (RMSE)")
     yield _forecast_errors(scoring.forecast_errors(stored))
     yield _heading("Flood forecasts: skill over persistence, where 1 is perfect")

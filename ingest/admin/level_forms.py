@@ -13,7 +13,7 @@ from forecasting.models import Gauging, RatingCurve, Reservoir
 from ingest.readers import level_tables
 from ingest.readers.base import Options, RefusedError
 from stations import values
-from stations.admin import moment_field
+from stations.admin_tools import moment_field
 
 SHEET_FIELDS = ("file", "pasted", "units", "decimal_mark")
 

@@ -1,3 +1,11 @@
 """Each module registers its own pages."""
 
-from metadata.admin import stations  # noqa: F401
+from metadata.admin import (  # noqa: F401
+    attachments,
+    audits,
+    checklists,
+    inspections,
+    instruments,
+    places,
+    stations,
+)

@@ -12,7 +12,7 @@ from unfold.widgets import UnfoldAdminSelectWidget
 from metadata import moving
 from metadata.happenings import period_in_words
 from metadata.models import Instrument, StationDetails
-from stations.admin import moment_field
+from stations.admin_tools import moment_field
 from stations.models import Site, Station
 
 

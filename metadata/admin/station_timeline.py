@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from metadata.happenings import in_words, page_of, shown
 from metadata.snapshots import existing_at, last_calibration
 from metadata.timeline import timeline
-from stations.admin import moment_field
+from stations.admin_tools import moment_field
 from stations.models import Station, Variable
 
 

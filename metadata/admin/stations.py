@@ -1,10 +1,9 @@
 """A station's page, its timeline, and the guided changes."""
 
-from typing import Any, cast
+from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -16,24 +15,31 @@ from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 from unfold.decorators import action
 
+from metadata import models
 from metadata.admin.station_changes import ChangeForm, DescribeForm, MendForm, MoveForm, ReplaceForm
 from metadata.admin.station_timeline import timeline_facts
 from metadata.guards import why_kept
 from metadata.moving import grids_to_reread
 from metadata.periods import PeriodForm, PeriodFormSet
 from stations import signals
-from stations.admin_tools import ReadOnly
+from stations.admin_tools import ReadOnly, may
 from stations.models import Identifier, Series, Site, Station
 
+_RECORDS = (
+    *(models.Deployment, models.Maintenance, models.Inspection, models.Action, models.ParallelRun),
+    *(
+        models.StationDetails,
+        models.Observer,
+        models.Obstacle,
+        models.Attachment,
+        models.AuditFinding,
+    ),
+)
 _CHANGES = {"move": MoveForm, "mend": MendForm, "replace": ReplaceForm, "describe": DescribeForm}
 
 
-def _may(request: HttpRequest, form: type[ChangeForm]) -> bool:
-    return cast(User, request.user).has_perms(form.needs)
-
-
 def _needing(form: type[ChangeForm]) -> Any:
-    return lambda _admin, request, _object_id=None: _may(request, form)
+    return lambda _admin, request, _object_id=None: may(request, *form.needs)
 
 
 class GuardedFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
@@ -121,12 +127,18 @@ class StationAdmin(ModelAdmin):
     def timeline(self, request: HttpRequest, object_id: str) -> HttpResponse:
         station = self._station(request, object_id)
         pages = {"change": _("The station's page"), "history": _("Change log")}
-        pages |= {name: form.title for name, form in _CHANGES.items() if _may(request, form)}
+        pages |= {name: form.title for name, form in _CHANGES.items() if may(request, *form.needs)}
         links = [
             (label, reverse(f"admin:stations_station_{name}", args=[station.pk]))
             for name, label in pages.items()
         ]
-        facts = timeline_facts(request, station) | {"links": links, "title": _("Timeline")}
+        lists = [
+            (opts.verbose_name_plural, reverse(f"admin:metadata_{opts.model_name}_changelist"))
+            for opts in (model._meta for model in _RECORDS)
+            if may(request, f"metadata.view_{opts.model_name}")
+        ]
+        facts = timeline_facts(request, station)
+        facts |= {"links": links, "lists": lists, "title": _("Timeline")}
         return self._page(request, "metadata/timeline.html", station, facts)
 
     @action(description=MoveForm.title, url_path="move", permissions=["move"])

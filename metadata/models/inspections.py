@@ -219,3 +219,8 @@ class Attachment(models.Model):
 
     def __str__(self) -> str:
         return self.caption or self.name
+
+    @property
+    def is_viewable(self) -> bool:
+        """In any browser."""
+        return self.media_type in ("image/jpeg", "image/png", "image/webp")

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin
@@ -11,35 +10,20 @@ from unfold.contrib.filters.admin import DropdownFilter, RangeDateFilter
 
 from qc.checks.rules import RULES, in_order
 from qc.models import IS_OPEN, Finding
+from stations.admin_tools import OneOfFilter
 from stations.flags import Flag
 from stations.models import Station, Variable
 
 
-class StateFilter(admin.SimpleListFilter):
+class StateFilter(OneOfFilter):
     """With no choice made, the queue is what awaits a decision."""
 
-    title = _("state")
-    parameter_name = "state"
-    _STATES = {
+    choices_by_name = {
         "open": (_("To review"), IS_OPEN),
         "decided": (_("Decided"), Q(review__isnull=False)),
         "notes": (_("Notes"), Q(flag=Flag.PROBABLY_GOOD)),
         "all": (_("All"), Q()),
     }
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [(state, label) for state, (label, _condition) in self._STATES.items()]
-
-    def value(self) -> str:
-        chosen = super().value()
-        return chosen if chosen in self._STATES else "open"
-
-    def choices(self, changelist: Any) -> Iterator[Any]:
-        _everything, *states = super().choices(changelist)
-        return iter(states)
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
-        return queryset.filter(self._STATES[self.value()][1])
 
 
 class StationFilter(admin.SimpleListFilter):

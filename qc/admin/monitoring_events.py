@@ -15,7 +15,7 @@ from unfold.contrib.filters.admin import RelatedDropdownFilter
 
 from qc.admin.forms import DecisionForm
 from qc.models import SeriesEvent
-from qc.monitoring.changes import changes_near, recorded_changes
+from qc.monitoring.changes import changes_near, recorded_changes, recorded_changes_of
 from qc.monitoring.chart import chart
 from qc.monitoring.events import decide_event
 from qc.monitoring.months import later
@@ -37,8 +37,14 @@ class EventAdmin(ReadOnly, ModelAdmin):
     ordering = ("-until", "pk")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[SeriesEvent]:
-        events = super().get_queryset(request).select_related("series__station", "series__variable")
-        return events.prefetch_related("series__station__sites")
+        return super().get_queryset(request).select_related("series__station", "series__variable")
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listing = super().get_changelist_instance(request)
+        changes = recorded_changes_of({event.series.station_id for event in listing.result_list})
+        for event in listing.result_list:
+            event.near = changes_near(event, changes[event.series.station_id])
+        return listing
 
     @admin.display(description=_("station"), ordering="series__station__code")
     def station(self, event: SeriesEvent) -> str:
@@ -57,9 +63,8 @@ class EventAdmin(ReadOnly, ModelAdmin):
         return render_to_string("qc/state.html", {"of": event})
 
     @admin.display(description=_("recorded near it"))
-    def recorded(self, event: SeriesEvent) -> str:
-        near = changes_near(event, recorded_changes(event.series.station))
-        return "; ".join(f"{change.date} {change.description}" for change in near)
+    def recorded(self, event: Any) -> str:
+        return "; ".join(f"{change.date} {change.description}" for change in event.near)
 
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None

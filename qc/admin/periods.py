@@ -6,10 +6,8 @@ from typing import Any, cast
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
-from django.template.response import TemplateResponse
+from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 from unfold.admin import ModelAdmin
@@ -19,12 +17,16 @@ from metadata.models import Comparison
 from qc import period_reviewing
 from qc.models import PeriodReview
 from qc.reviewing import DecisionError
-from stations.admin_tools import ReadOnly
-
-
-def _moment(label: Any, hint: Any) -> forms.DateTimeField:
-    widget = widgets.UnfoldAdminTextInputWidget({"placeholder": _("YYYY-MM-DD HH:MM")})
-    return forms.DateTimeField(label=label, help_text=hint, widget=widget)
+from stations.admin_tools import (
+    NumberField,
+    ReadOnly,
+    may,
+    moment_field,
+    numbered,
+    page,
+    reason_field,
+    require,
+)
 
 
 class UndoForm(forms.Form):
@@ -33,7 +35,7 @@ class UndoForm(forms.Form):
         "The values are again as reported, and are checked again. One that a person has decided "
         "since keeps that decision. Both the decision and its undoing stay in the log."
     )
-    reason = forms.CharField(label=_("Reason"), widget=widgets.UnfoldAdminTextInputWidget())
+    reason = reason_field()
 
 
 class PeriodForm(UndoForm):
@@ -43,18 +45,23 @@ class PeriodForm(UndoForm):
         "decided, nor any that arrive later. What was reported is kept, and this can be undone."
     )
     field_order = ("first", "last", "kind", "offset", "reason")
-    first = _moment(_("From (UTC)"), _("By default, the last comparison that it passed."))
-    last = _moment(_("Until (UTC)"), _("Included. By default, the end of the day of this visit."))
+    first = moment_field(
+        _("From (UTC)"), _("By default, the last comparison that it passed."), required=True
+    )
+    last = moment_field(
+        _("Until (UTC)"),
+        _("Included. By default, the end of the day of this visit."),
+        required=True,
+    )
     kind = forms.ChoiceField(
         label=_("Decision"),
         choices=PeriodReview.Kind.choices,
         widget=widgets.UnfoldAdminSelectWidget(),
     )
-    offset = forms.FloatField(
+    offset = NumberField(
         label=_("Offset"),
         required=False,
         help_text=_("Added to each value: the standard's reading less the sensor's."),
-        widget=widgets.UnfoldAdminTextInputWidget(),
     )
 
 
@@ -67,13 +74,12 @@ class PeriodReviewAdmin(ReadOnly, ModelAdmin):
     actions_detail = ("undo",)
 
     def has_decide_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
-        return cast(User, request.user).has_perm("qc.add_periodreview")
+        return may(request, "qc.add_periodreview")
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if not self.has_decide_permission(request):
-            raise PermissionDenied
-        asked = request.GET.get("comparison", "")
-        comparison = get_object_or_404(Comparison, pk=asked if asked.isdecimal() else None)
+        require(request, "qc.add_periodreview")
+        signed = Comparison.objects.exclude(inspection__signed_at=None)
+        comparison = numbered(signed, request.GET.get("comparison", ""))
         form = PeriodForm(request.POST or None, initial=_suggested(comparison))
         if form.is_valid():
             review = period_reviewing.from_comparison(
@@ -89,7 +95,7 @@ class PeriodReviewAdmin(ReadOnly, ModelAdmin):
 
     @action(description=_("Undo"), url_path="undo", permissions=["decide"])
     def undo(self, request: HttpRequest, object_id: str) -> HttpResponse:
-        review = get_object_or_404(PeriodReview, pk=object_id if object_id.isdecimal() else None)
+        review = numbered(PeriodReview.objects.all(), object_id)
         form = UndoForm(request.POST or None)
         if form.is_valid():
             try:
@@ -101,10 +107,8 @@ class PeriodReviewAdmin(ReadOnly, ModelAdmin):
         return self._page(request, form, str(review))
 
     def _page(self, request: HttpRequest, form: UndoForm, subject: str) -> HttpResponse:
-        context = {"title": form.heading, "opts": self.opts, "form": form, "subject": subject}
-        return TemplateResponse(
-            request, "qc/period.html", self.admin_site.each_context(request) | context
-        )
+        context = {"opts": self.opts, "form": form, "subjects": [subject]}
+        return page(request, "stations/ask.html", form.heading, **context)
 
 
 def _suggested(comparison: Comparison) -> dict[str, Any]:

@@ -9,6 +9,12 @@ from qc.models import SeriesEvent
 from stations.models import Station
 
 _NEAR = timedelta(days=15)
+_WORKED_OUT_FROM = {
+    "dew_point": ("air_temperature", "relative_humidity", "wet_bulb"),
+    "relative_humidity": ("dew_point", "wet_bulb"),
+    "sea_level_pressure": ("station_pressure",),
+    "wind_gust": ("wind_speed",),
+}
 
 
 class RecordedChange(NamedTuple):
@@ -17,7 +23,10 @@ class RecordedChange(NamedTuple):
     variables: tuple[str, ...] = ()  # empty for all
 
     def concerns(self, variable: str) -> bool:
-        return not self.variables or variable in self.variables
+        """An instrument's extremes, and what is worked out from its readings, change with it."""
+        read = variable.removesuffix("_max").removesuffix("_min")
+        sources = {variable, read, *_WORKED_OUT_FROM.get(variable, ())}
+        return not self.variables or not sources.isdisjoint(self.variables)
 
 
 def recorded_changes(station: Station) -> list[RecordedChange]:

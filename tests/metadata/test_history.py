@@ -17,7 +17,12 @@ from metadata.snapshots import as_of
 from metadata.timeline import timeline
 from qc import tasks
 from qc.models import SeriesEvent
-from qc.monitoring.changes import changes_near, recorded_changes, recorded_changes_of
+from qc.monitoring.changes import (
+    RecordedChange,
+    changes_near,
+    recorded_changes,
+    recorded_changes_of,
+)
 from stations.authors import entered_by
 from stations.models import Series, Site, Station
 from tests.model_output.grids import after, message
@@ -230,3 +235,9 @@ def test_the_wis2box_list_reads_back_and_says_what_it_left_out(station):
     Station.objects.all().delete()
     assert send(listed).format == "wis2box station list"
     assert command("export", "wis2box")[0] == listed
+
+
+def test_a_thermometer_explains_its_extremes_and_not_the_pressure():
+    change = RecordedChange(date(2024, 3, 1), "replaced", (T,))
+    variables = (f"{T}_max", "dew_point", "station_pressure")
+    assert [change.concerns(variable) for variable in variables] == [True, True, False]

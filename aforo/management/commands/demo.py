@@ -11,11 +11,13 @@ from rich.console import Console
 
 from aforo.demo.basins import forecast_basins
 from aforo.demo.files import files
+from aforo.demo.history import record_history
 from aforo.demo.loading import load
 from aforo.demo.scenario import invent
 from aforo.demo.summary import summary
 from aforo.home import SetupError
 from aforo.serving.supervisor import listen, serve
+from metadata.audits import audit
 from stations.commands import AforoCommand
 from stations.models import Delivery, Station
 
@@ -27,7 +29,7 @@ The admin is ready.
   Password:  {password}
 
 Start with the review queue: open a finding, and accept, reject or correct it.
-Then see the stations' state, the held station's delivery, the outlook and the basins.
+Then see the stations' state, the outlook, the basins and the audit's findings.
 Ctrl-C stops the demo and deletes all of it."""
 
 
@@ -50,10 +52,13 @@ class Command(AforoCommand):
         # The port is taken first, so that a busy one is reported before the wait.
         with nullcontext() if options["no_serve"] else _listen(options["port"]) as listener:
             self.say("Generating a synthetic network, then ingesting and checking its files...")
-            scenario = invent(timezone.now(), options["seed"])
+            now = timezone.now()
+            scenario = invent(now, options["seed"])
             load(files(scenario), self.say)
             for basin in forecast_basins(scenario.rivers.levels):
                 self.say(f"  The basin {basin.code} failed. {basin.failure}")
+            record_history(now)
+            audit()
             console = Console(markup=False, highlight=False)
             for part in summary(scenario.planted):
                 console.print(part)

@@ -6,12 +6,12 @@ from ingest.command_tools import (
     DeliveryCommand,
     add_reading_options,
     numbered,
-    operator,
     reading_options,
 )
 from ingest.readers.base import RefusedError
 from ingest.summary import UNDONE, undone_in_words
 from ingest.withdrawing import reread
+from stations.commands import operator
 
 
 class Command(DeliveryCommand):
