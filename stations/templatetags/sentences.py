@@ -1,0 +1,6 @@
+from django import template
+
+from stations.sentences import in_language
+
+register = template.Library()
+register.filter(in_language)
