@@ -46,7 +46,7 @@ def now_context(basin: Basin, risks: list[Risk]) -> dict[str, Any]:
     if steps.empty:
         return {}
     ahead, flows = _ahead(basin, issued), steps["flow"].dropna()
-    levels = [_level(basin, risk, steps["flow"].iloc[-1]) for risk in risks]
+    levels = [_level(basin, risk, flows.iloc[-1] if len(flows) else np.nan) for risk in risks]
     leads = [_lead(basin, row, risks) for row in records(ahead.reset_index(names="valid"))]
     context = {
         "issued": wording.local_time(basin, basin.last_step),

@@ -92,3 +92,10 @@ def test_deleting_a_basin_waits_for_its_run_and_fails_no_delivery():
     BasinChange.objects.create(basin_id=basin.pk, since=at(0))  # As a delivery that was under way.
     connection.check_constraints()
     assert run() == 0
+
+
+def test_a_gauge_that_died_above_a_level_is_shown_as_above_it(arrive, admin_client):
+    arrive(62, [10, 20, 30], late=2.5)
+    page = admin_client.get(f"{BASINS}{Basin.objects.get().pk}/forecast/").text
+    assert "there is no usable flow for the last step" in page
+    assert "the latest flow is above it" in page
