@@ -17,6 +17,7 @@ from aforo.api.network import SeriesTable, Stations, Variables
 from aforo.api.period_reviews import PeriodReviews, UndoPeriodReview
 from aforo.api.values import Aggregates, Observations, Soundings
 from ingest.api.deliveries import Deliveries, OneDelivery, Problems
+from metadata.api import urls as metadata
 
 _TABLES = (
     *(basins.Basins, basins.Alerts),
@@ -52,6 +53,7 @@ urlpatterns = [
     ),
     path("period-reviews/", PeriodReviews.as_list(), name="period-reviews"),
     path("period-reviews/<int:id>/undo/", UndoPeriodReview.as_view(), name="period-review-undo"),
+    *metadata.urlpatterns,
     # These hold no data, so they need no sign-in.
     path("schema/", cache_page(3600)(SpectacularJSONAPIView.as_view()), name="api-schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api-schema"), name="api-docs"),
