@@ -34,7 +34,9 @@ _MEASURED = (
 
 
 def _reported(**where: Any) -> Observation | None:
-    return Observation.objects.filter(**where).exclude(flag=Flag.MISSING).order_by("time").first()
+    """A month's value is timed at its end, which may be weeks after the last reading."""
+    reported = Observation.objects.filter(**where).exclude(flag=Flag.MISSING)
+    return reported.exclude(series__period="1mo").order_by("time").first()
 
 
 def _histories(survey: Survey) -> Iterator[list[Any]]:
@@ -54,11 +56,11 @@ def nothing_recorded(survey: Survey) -> Iterator[Fault]:
     """One finding for a network, in place of one for each of its stations."""
     kinds = {
         "instruments": (Deployment.objects.all(), _("No instrument is recorded at %s.")),
-        "descriptions": (StationDetails.objects.all(), _("No station is described in %s.")),
+        "descriptions": (StationDetails.objects.all(), _("No description is recorded for %s.")),
         "inspections": (Inspection.objects.all(), _("No inspection is recorded at %s.")),
         "wigos": (
             Identifier.objects.filter(scheme="wigos"),
-            _("There is no WIGOS identifier in %s."),
+            _("No WIGOS identifier is recorded for %s."),
         ),
     }
     for part, (records, message) in kinds.items():

@@ -1,20 +1,24 @@
-"""Names and identifiers, and stations that are on record twice."""
+"""Names, identifiers and dates, and stations that are on record twice."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from metadata.audits.registry import Fault, Survey, audit_check
+from metadata.models import StationDetails
+from metadata.science import positions
+from metadata.visits import catalogued_status, is_suspended
 
 _WIGOS = re.compile(r"0-(\d{1,5})-(\d{1,5})-[A-Za-z0-9]{1,16}", re.ASCII)
 _LARGEST_ISSUE = 65534
-_KIND = (
-    "category",
-    "technology",
-    "operator",
-)  # A service puts unlike stations together on purpose.
+# A service puts unlike stations together on purpose.
+_KIND = "category", "technology", "operator"
+SAME_SPOT_KM, NAMESAKE_KM = 0.1, 1
+_FURTHEST_PLAN = timedelta(days=5 * 365)
 
 
 @audit_check
@@ -48,14 +52,50 @@ def malformed_wigos(survey: Survey) -> Iterator[Fault]:
 
 @audit_check
 def duplicate_station(survey: Survey) -> Iterator[Fault]:
-    """In service at one spot, to about 100 m, and of one kind."""
-    spots = defaultdict(list)
+    """In service and of one kind: at one spot, or near each other under one name."""
+    kinds = defaultdict(list)
     for station in survey.in_service:
         site = station.latest_site
         if site and site.latitude is not None and site.longitude is not None:
-            kind = (station.details.get(name) for name in _KIND)
-            spots[round(site.latitude, 3), round(site.longitude, 3), *kind].append(station)
-    for first, *others in spots.values():
-        for station in others:
-            message = _("It stands where %s does. Is it the same station, or is a position wrong?")
-            yield Fault(station, message % first)
+            kind = tuple(str(station.details.get(name)) for name in _KIND)
+            kinds[kind].append((station, (site.latitude, site.longitude)))
+    for placed in kinds.values():
+        latitudes, longitudes = np.array([point for _station, point in placed]).T
+        for at, (station, point) in enumerate(placed):
+            earlier = np.flatnonzero(abs(latitudes[:at] - point[0]) <= NAMESAKE_KM / 111)
+            apart = positions.km((latitudes[earlier], longitudes[earlier]), point)
+            for index, km in zip(earlier, apart, strict=True):
+                other = placed[index][0]
+                is_namesake = station.name and station.name.casefold() == other.name.casefold()
+                if km <= (NAMESAKE_KM if is_namesake else SAME_SPOT_KM):
+                    message = _(
+                        "It stands %(metres).0f m from %(other)s. "
+                        "Is it the same station, or is a position wrong?"
+                    )
+                    yield Fault(station, message % {"metres": 1000 * km, "other": other})
+                    break
+
+
+@audit_check
+def implausible_dates(survey: Survey) -> Iterator[Fault]:
+    for station in survey.stations.values():
+        opened, closed = station.opened, station.closed
+        if opened and closed and closed <= opened:
+            message = _("It is recorded as opened on %(opened)s and closed on %(closed)s.")
+            yield Fault(station, message % {"opened": opened, "closed": closed})
+        elif (last := closed or opened) and last > survey.today + _FURTHEST_PLAN:
+            yield Fault(station, _("Its date of %s is far in the future. Check the year.") % last)
+
+
+@audit_check
+def missing_closing_date(survey: Survey) -> Iterator[Fault]:
+    """One finding for a network: some catalogues give no such date at all."""
+    described = set(StationDetails.objects.values_list("station", flat=True))
+    undated = defaultdict(list)
+    for pk, station in survey.stations.items():
+        if is_suspended(catalogued_status(station)) and not station.closed and pk not in described:
+            undated[station.network].append(station.code)
+    for network, codes in undated.items():
+        told = {"count": f"{len(codes):,}", "some": ", ".join(sorted(codes)[:5])}
+        message = _("Suspended stations with no closing date: %(count)s, such as %(some)s.")
+        yield Fault(None, message % told, network=network)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Model
 
-from metadata.snapshots import existing_at
+from metadata.visits import in_service
 from stations.models import Network, Station
 
 
@@ -36,10 +36,7 @@ class Survey:
 
     @cached_property
     def in_service(self) -> list[Station]:
-        ids = existing_at(Station.objects.all(), self.now).values_list("pk", flat=True)
-        found = (self.stations[pk] for pk in ids if pk in self.stations)
-        # CONAGUA's catalogue says so, and gives no date.
-        return [s for s in found if not s.details.get("status", "").lower().startswith("suspend")]
+        return [self.stations[s.pk] for s in in_service(self.now) if s.pk in self.stations]
 
     @cached_property
     def networks(self) -> dict[Network | None, list[Station]]:
@@ -52,6 +49,8 @@ class Survey:
 
 Check = Callable[[Survey], Iterable[Fault]]
 CHECKS: dict[str, Check] = {}
+# By the name of a check: work that it needs, and that commits by itself before the audit begins.
+PREPARATIONS: dict[str, Callable[[], None]] = {}
 
 
 def audit_check(check: Check) -> Check:

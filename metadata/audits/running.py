@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from django.core.exceptions import ValidationError
@@ -11,7 +12,7 @@ from django.urls import NoReverseMatch, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from metadata.audits.registry import CHECKS, Fault, Survey
+from metadata.audits.registry import CHECKS, PREPARATIONS, Fault, Survey
 from metadata.models import Audit, AuditFinding
 
 logger = logging.getLogger(__name__)
@@ -22,12 +23,20 @@ def open_findings() -> QuerySet[AuditFinding]:
     return AuditFinding.objects.filter(resolved_in=None, waived_at=None)
 
 
-@transaction.atomic
 def audit() -> Audit:
     """A check that fails stops no other, and its earlier findings stay open."""
+    failures: dict[str, str] = {}
+    for name, prepare in PREPARATIONS.items():
+        with _noting_failure(name, failures):
+            prepare()
+    return _stored(failures)
+
+
+@transaction.atomic
+def _stored(failures: dict[str, str]) -> Audit:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_AUDITING])
-    made = Audit.objects.create(made_at=timezone.now())
+    made = Audit.objects.create(made_at=timezone.now(), failures=failures)
     found = {(each.kind, each.key): each for each in _findings(made)}
     reworded, gone = [], []
     for known in AuditFinding.objects.filter(resolved_in=None).exclude(kind__in=made.failures):
@@ -56,16 +65,22 @@ def waive(findings: QuerySet[AuditFinding], reason: str, by: str) -> int:
 def _findings(made: Audit) -> Iterator[AuditFinding]:
     survey = Survey(made.made_at)
     for name, check in CHECKS.items():
-        try:
-            with transaction.atomic():
-                findings = [_finding(name, fault, made) for fault in check(survey)]
-        except OperationalError:
-            raise
-        except Exception as error:
-            logger.exception("The audit's check %s failed", name)
-            made.failures[name] = f"{type(error).__name__}: {error}"
-        else:
+        findings = []
+        with _noting_failure(name, made.failures), transaction.atomic():
+            findings = [_finding(name, fault, made) for fault in check(survey)]
+        if name not in made.failures:
             yield from findings
+
+
+@contextmanager
+def _noting_failure(name: str, failures: dict[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except OperationalError:
+        raise
+    except Exception as error:
+        logger.exception("The audit's check %s failed", name)
+        failures[name] = f"{type(error).__name__}: {error}"
 
 
 def _finding(name: str, fault: Fault, made: Audit) -> AuditFinding:

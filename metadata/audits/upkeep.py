@@ -1,5 +1,6 @@
 """Work that is overdue, and faults that visits found."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from django.db.models import Exists, OuterRef
@@ -8,6 +9,7 @@ from django.utils.translation import gettext as _
 from metadata.audits.registry import Fault, Survey, audit_check
 from metadata.models import Action, Comparison, Deployment, Inspection, Obstacle, StationDetails
 from metadata.visits import visits_due
+from stations.models import Network
 
 USUAL_RIM, LEAST_RATIO = 1.0, 2  # m above the ground; distance over height above the rim
 SMALLEST_PLOT = 0.8 * 10, 0.8 * 7  # m: "about" 10 by 7
@@ -15,20 +17,18 @@ SMALLEST_PLOT = 0.8 * 10, 0.8 * 7  # m: "about" 10 by 7
 
 @audit_check
 def overdue_inspection(survey: Survey) -> Iterator[Fault]:
-    """One never inspected is named only in a network that records inspections."""
+    """Those never inspected are one finding, and only in a network that records inspections."""
     networks = set(Inspection.objects.values_list("station__network", flat=True))
-    in_service = {station.pk for station in survey.in_service}
+    never: Counter[Network | None] = Counter()
     for station, _months, last, due in visits_due(survey.today) if networks else ():
-        if due and due < survey.today:
+        if due is None and station.network_id in networks:
+            never[station.network] += 1
+        elif due and due < survey.today:
             message = _("Its inspection was due on %(due)s. The last was on %(last)s.")
             yield Fault(station, message % {"due": due, "last": last}, part=str(due))
-    for network, stations in survey.networks.items():
-        never = {s.pk for s in stations} & in_service - set(
-            Inspection.objects.values_list("station", flat=True)
-        )
-        if never and (network and network.pk) in networks:
-            message = _("Stations that have never been inspected: %s. See the visits due.")
-            yield Fault(None, message % f"{len(never):,}", network=network)
+    for network, count in never.items():
+        message = _("Stations that have never been inspected: %s. See the visits due.")
+        yield Fault(None, message % f"{count:,}", network=network)
 
 
 @audit_check

@@ -18,12 +18,18 @@ def km(one: tuple[ArrayLike, ArrayLike], other: Point) -> NDArray[np.float64]:
     return np.asarray(6371 * np.arccos(np.clip(cosine, -1, 1)))
 
 
-def likely_slip(point: Point, around: Point, within_km: float) -> str:
-    """ "longitude" or "latitude" for a wrong sign, or "swapped": whichever brings it nearest."""
+def mendings(point: Point) -> dict[str, Point]:
+    """Where it would be without each slip: a wrong sign of either, or the two swapped."""
     latitude, longitude = point
     mended = {"longitude": (latitude, -longitude), "latitude": (-latitude, longitude)}
     if abs(longitude) <= 90:
         mended["swapped"] = longitude, latitude
+    return mended
+
+
+def likely_slip(point: Point, around: Point, within_km: float) -> str:
+    """The one whose mending brings it nearest, if that is near enough."""
+    mended = mendings(point)
     slip = min(mended, key=lambda name: float(km(mended[name], around)))
     return slip if km(mended[slip], around) <= min(within_km, km(point, around) / 2) else ""
 

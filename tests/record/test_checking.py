@@ -160,11 +160,12 @@ def test_the_audit_reports_a_standing_pressure_offset_once():
     )
     send("station,time,air_temperature,station_pressure,sea_level_pressure\n" + "".join(rows))
     Station.objects.create(code="NOWHERE", timezone="UTC")
-    lines = command("audit")[0].splitlines()
+    lines = [line for line in command("audit")[0].splitlines() if "nothing_recorded" not in line]
     assert [line.split(",")[:2] for line in lines] == [
         ["station", "check"],
         ["A", "pressure_offset"],
         ["NOWHERE", "missing_elevation"],
+        ["NOWHERE", "missing_name"],
         ["NOWHERE", "missing_position"],
     ]
     assert not Finding.objects.filter(rule="I38").exists()
