@@ -98,6 +98,10 @@ AUTH_PASSWORD_VALIDATORS = [
 SESSION_COOKIE_NAME = env.str("AFORO_SESSION_COOKIE", "aforo_session")
 
 LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("es", "Español")]
+AFORO_APPS = ["stations", "metadata", "forecasting", "qc", "ingest", "aforo"]  # Lowest first.
+# Named here, so that Aforo's word for a thing wins over another package's.
+LOCALE_PATHS = [Path(__file__).parents[1] / app / "locale" for app in AFORO_APPS]
 TIME_ZONE = "UTC"
 USE_TZ = True
 FORMAT_MODULE_PATH = "aforo.formats"
@@ -123,6 +127,7 @@ UNFOLD = {
         }
     },
     "DASHBOARD_CALLBACK": "aforo.dashboard.add_overview",
+    "LOGIN": {"form": "aforo.signing_in.LimitedSignInForm"},
     "STYLES": ["/static/aforo/admin.css"],
     "SIDEBAR": {"navigation": SIDEBAR},
 }
@@ -180,7 +185,7 @@ CELERY_RESULT_EXPIRES = None  # Or Celery schedules a clean-up of results that a
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULER = "django_celery_beat.schedulers:DatabaseScheduler"
+CELERY_BEAT_SCHEDULER = "aforo.schedule:Scheduler"
 
 _mail = env.str("AFORO_EMAIL_URL", ""), env.str("AFORO_EMAIL_FROM", "")
 AFORO_EMAIL_PROBLEM = mail_problem(*_mail)

@@ -203,7 +203,7 @@ _PRESSURE_TENDENCY = (
     "rose or held, then fell; lower than 3 h ago",
 )
 
-_MEANINGS = {
+MEANINGS = {
     "present_weather": _PRESENT_WEATHER,
     "past_weather": dict(enumerate(_PAST_WEATHER)),
     "past_weather_2": dict(enumerate(_PAST_WEATHER)),
@@ -222,4 +222,4 @@ _MEANINGS = {
 
 def meaning(variable: str, code: int) -> str:
     """Empty when the variable is not a known code, or the figure is not in its table."""
-    return _MEANINGS.get(variable, {}).get(code, "")
+    return MEANINGS.get(variable, {}).get(code, "")

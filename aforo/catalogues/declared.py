@@ -1,0 +1,27 @@
+"""Strings that are declared in plain English, and translated where they are shown."""
+
+from collections.abc import Iterator
+
+import qc.wording  # noqa: F401  It declares every rule.
+from aforo.labels import own_labels
+from qc.checks.rules import RULES, SEVERITY_NAMES
+from qc.checks.slips import SLIPS
+from stations.catalogue import VARIABLES
+from stations.codes import MEANINGS
+
+
+def declared() -> Iterator[tuple[str, str]]:
+    """Each string, after the folder or file that it comes from."""
+    for app, _owner, _attribute, label in own_labels():
+        yield f"{app}/models", str(label)
+    for rule in RULES.values():
+        meanings = [threshold.meaning for threshold in rule.thresholds.values()]
+        for text in (rule.summary, *rule.wordings.values(), *meanings):
+            yield "qc/checks", text
+    for text in (*SLIPS.values(), *SEVERITY_NAMES.values()):
+        yield "qc/checks", text
+    for entry in VARIABLES.values():
+        yield "stations/catalogue.py", entry.label
+    for table in MEANINGS.values():
+        for text in table.values():
+            yield "stations/codes.py", text

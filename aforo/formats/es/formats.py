@@ -1,0 +1,10 @@
+"""Numbers and times are written and typed alike in both languages, as they are in exports."""
+
+from django.conf.locale.en import formats as _english
+
+from aforo.formats.en.formats import *  # noqa: F403
+
+DECIMAL_SEPARATOR = "."
+THOUSAND_SEPARATOR = ","
+DATE_INPUT_FORMATS = ["%Y-%m-%d"]
+DATETIME_INPUT_FORMATS = [each for each in _english.DATETIME_INPUT_FORMATS if "/" not in each]
