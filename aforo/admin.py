@@ -3,13 +3,12 @@
 from typing import Any
 
 from django.contrib import admin
-from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django_celery_beat import admin as beat_admin
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
 from unfold.admin import ModelAdmin
-from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 
+from aforo.admin_users import GroupAdmin, UserAdmin
 from stations.admin_tools import EditOnly
 
 for _model in [
@@ -17,17 +16,8 @@ for _model in [
 ]:
     admin.site.unregister(_model)
 
-
-@admin.register(User)
-class UserAdmin(auth_admin.UserAdmin[User], ModelAdmin):
-    form = UserChangeForm
-    add_form = UserCreationForm
-    change_password_form = AdminPasswordChangeForm
-
-
-@admin.register(Group)
-class GroupAdmin(auth_admin.GroupAdmin, ModelAdmin):
-    pass
+admin.site.register(User, UserAdmin)
+admin.site.register(Group, GroupAdmin)
 
 
 @admin.register(PeriodicTask)

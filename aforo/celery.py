@@ -1,8 +1,10 @@
 """The Celery app. Its tasks are in each app's tasks module."""
 
 import os
+import threading
+from typing import Any
 
-from celery import Celery
+from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aforo.settings")
 
@@ -10,3 +12,10 @@ app = Celery("aforo")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()  # The web server queues tasks from other threads.
+
+
+@signals.worker_ready.connect
+def _say_that_the_worker_is_alive(**_: Any) -> None:
+    from aforo.liveness import WORKER, keep_noting  # It needs the models to be loaded.
+
+    threading.Thread(target=keep_noting, args=(WORKER,), daemon=True).start()

@@ -37,7 +37,8 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   audit            list what is wrong with the stations' metadata
   export WHAT      write stations, observations, aggregates, findings... as CSV
   serve            run the admin, the API, the worker and the schedule
-  createsuperuser  create an account for the admin
+  createsuperuser  create the first account for the admin
+  user add NAME    add an account with a role
 
 Django's other commands work too: aforo help --commands
 Data is kept in {home} (set AFORO_HOME to change that).\

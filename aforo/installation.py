@@ -13,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 from aforo.embedded.layout import Cluster
 from aforo.embedded.server import running
 from aforo.home import SetupError
+from aforo.roles import update_roles
 from aforo.schedule import add_missing_entries
 from qc.profiles import ProfileError, stored_profile
 
@@ -57,6 +58,7 @@ def _prepare() -> None:
     if settings.AFORO_QUEUE_IN_DATABASE:
         _install_queue()
     add_missing_entries()
+    update_roles()  # A release can change them and bring no migration.
     try:
         stored_profile()
     except ProfileError as error:

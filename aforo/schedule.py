@@ -1,9 +1,13 @@
 """The scheduled tasks that every installation starts with. Managers can change them."""
 
+import time
 from datetime import timedelta
+from typing import Any
 
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
+from django_celery_beat.schedulers import DatabaseScheduler
 
+from aforo import liveness
 from ingest.models import GfsDownload
 
 # task: its name in the admin, and the time between runs
@@ -39,3 +43,15 @@ def add_missing_entries() -> None:
                     "expire_seconds": timedelta(**{unit: count}).total_seconds(),
                 },
             )
+
+
+class Scheduler(DatabaseScheduler):
+    """Says that it is alive from its own loop, so that one that hangs is noticed too."""
+
+    _next_note = 0.0
+
+    def tick(self, *args: Any, **kwargs: Any) -> Any:
+        if time.monotonic() >= self._next_note:
+            liveness.note_alive(liveness.SCHEDULER)
+            self._next_note = time.monotonic() + liveness.EVERY.total_seconds()
+        return super().tick(*args, **kwargs)

@@ -2,8 +2,11 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
+from aforo.dashboard.station_map import stations_on_map
+
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("admin/map/", admin.site.admin_view(stations_on_map), name="station-map"),
     path("admin/", admin.site.urls),
     path("api/v1/", include("aforo.api.urls")),
 ]
