@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import pandas as pd
+from django.utils import translation
 
 from ingest.readers.base import Problem
 from stations import bulk
@@ -27,13 +28,19 @@ def conflicts_in(merge: Merge, series: dict[int, Series], room: int) -> list[Pro
         for row in rows.head(room - len(told)).to_dict("records"):
             before = _said(row.get("value_before", math.nan), row.get("qualifiers_before", 0))
             reason = (
-                f"{series[row['series_id']].name_at(row.get('pressure'))} at "
+                f"{english_name(series[row['series_id']], row.get('pressure'))} at "
                 f"{bulk.to_datetime(row['time']):%Y-%m-%d %H:%M} UTC: "
                 f"{_said(row['value'], row['qualifiers'])} "
                 f"{fate.format(before=before, delivery=row.get('delivery_id_before'))}."
             )
             told.append(Problem(row["line"], reason, rejected=False))
     return told
+
+
+def english_name(series: Series, pressure: float | None = None) -> str:
+    """What is stored is English, whoever's request stored it."""
+    with translation.override("en"):
+        return series.name_at(pressure)
 
 
 def conflict_as_json(conflict: Problem) -> dict[str, Any]:

@@ -170,7 +170,8 @@ def _describe(
             | {
                 "line": contents.locate(row["line"])[1],
                 "time": _as_read(row["time"], row["clock"]),
-                "value": f"{value} {qualifier_names(row['qualifiers'])}".strip(),
+                "value": value.strip(),
+                "qualifiers": qualifier_names(row["qualifiers"]),
             }
         )
 

@@ -14,13 +14,15 @@ from typing import NamedTuple
 from django.apps import apps
 from django.utils.translation import get_language
 
+from stations.catalogue import VARIABLES
+
 SENTENCES = "sentences"  # The table that a text is looked up in. The others hold parts of one.
 _SHAPES = {
     "": re.compile(r".*", re.DOTALL),
     "word": re.compile(r"\S+"),
     "number": re.compile(r"-?\d+(,\d{3})*(\.\d+)?(e[+-]\d+)?"),
 }
-_JOINT = re.compile(r"(?<=[.?]) |[;,] |\Z")
+_JOINT = re.compile(r"(?<=[.?]) |; |, (?![^()]{0,200}\))|\Z")
 # A file's own text is quoted in these sentences, so a search must end soon whatever it holds.
 _MOST_WORK, _WORK_OF_A_STEP, _DEEPEST = 5_000_000, 100, 12
 _LONGEST_REMEMBERED = 1000
@@ -53,11 +55,11 @@ class Template(NamedTuple):
         return [self.opening, *(gap.after for gap in self.gaps)]
 
 
-def in_language(text: object) -> str:
+def in_language(text: object, table: str = SENTENCES) -> str:
     """In the active language, if the catalogues have all of it."""
     english, language = str(text), (get_language() or "").partition("-")[0]
     look_up = _remembered if len(english) <= _LONGEST_REMEMBERED else translated
-    return look_up(english, language) or english
+    return look_up(english, language, table) or english
 
 
 def translated(text: str, language: str, table: str = SENTENCES) -> str | None:
@@ -73,7 +75,16 @@ _remembered = lru_cache(maxsize=4096)(translated)
 @cache
 def catalogue(language: str) -> dict[str, list[Template]]:
     """Each table's templates, the most specific first."""
-    tables: dict[str, list[Template]] = {}
+    named = [(each, getattr(each, f"label_{language}", "")) for each in VARIABLES.values()]
+    tables = {
+        "variables": [Template(each.label, (), name) for each, name in named if name],
+        "variable_codes": [
+            Template(code, (), name)
+            for each, name in named
+            if name
+            for code in {each.code, each.code.replace("_", " ")}
+        ],
+    }
     for app in apps.get_app_configs():
         path = Path(app.path, "locale", language, "sentences.toml")
         if path.is_file():

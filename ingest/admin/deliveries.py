@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any, cast
 
 from django.contrib import admin, messages
@@ -8,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
+from django.utils.formats import number_format
 from django.utils.html import format_html, format_html_join
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
@@ -15,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 from unfold.decorators import action
 
+from ingest.admin.options_form import OptionsForm
 from ingest.admin.undoing import RereadForm, WithdrawForm, undoing_page
 from ingest.contents import Contents
 from ingest.readers.base import RefusedError
@@ -22,21 +25,39 @@ from ingest.summary import fates_in_words, undone_in_words
 from ingest.tasks import queue_again
 from stations.admin_tools import ReadOnly
 from stations.models import Delivery, Problem
+from stations.sentences import in_language
 
 _LINES_AROUND = 8
 
 
+def _grouped(number: int) -> str:
+    return number_format(number, force_grouping=True)
+
+
+def _option(name: str, value: str) -> str:
+    """As the upload page words it."""
+    field = OptionsForm.base_fields.get(name)
+    choices = dict(getattr(field, "choices", ()))
+    return f"{field.label if field else name}: {choices.get(value, value)}"
+
+
 def _options(options: dict[str, str]) -> str:
-    listed = ", ".join(f"{name} {value}" for name, value in options.items() if name != "mapping")
+    listed = "; ".join(_option(name, value) for name, value in options.items() if name != "mapping")
     if "mapping" in options:
         return format_html("{}<pre>{}</pre>", listed, options["mapping"])
     return listed or "–"
 
 
+class FormatFilter(admin.AllValuesFieldListFilter):
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        for choice in super().choices(changelist):
+            yield choice | {"display": in_language(choice["display"], "formats")}
+
+
 class ProblemInline(ReadOnly, TabularInline):
     model = Problem
-    fields = ("place", "cost", "reason", "text")
-    readonly_fields = ("place", "cost")
+    fields = ("place", "cost", "why", "said")
+    readonly_fields = fields
     ordering = ("-rejected", "file", "line")
     hide_title = True
     per_page = 50
@@ -48,6 +69,16 @@ class ProblemInline(ReadOnly, TabularInline):
     def place(self, problem: Problem) -> str:
         return f"{problem.file} {problem.line}".strip()
 
+    @admin.display(description=_("reason"))
+    def why(self, problem: Problem) -> str:
+        return in_language(problem.reason)
+
+    @admin.display(description=_("text"))
+    def said(self, problem: Problem) -> str:
+        """The file's own words, but for BUFR, where Aforo names the subset."""
+        is_subset = problem.text.startswith("subset ")
+        return in_language(problem.text) if is_subset else problem.text or "–"
+
     @admin.display(description=_("outcome"))
     def cost(self, problem: Problem) -> Any:
         return _("rejected") if problem.rejected else _("the rest was read")
@@ -55,12 +86,12 @@ class ProblemInline(ReadOnly, TabularInline):
 
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnly, ModelAdmin):
-    list_display = ("__str__", "received_at", "sender", "format", "state", "result")
-    list_filter = ("state", "format")
+    list_display = ("__str__", "received_at", "sent_by", "read_as", "state", "result")
+    list_filter = ("state", ("format", FormatFilter))
     search_fields = ("name", "sender")
     ordering = ("-pk",)
     fields = readonly_fields = (
-        *("file", "received_at", "sender", "format", "given_options", "state", "result"),
+        *("file", "received_at", "sent_by", "read_as", "given_options", "state", "result"),
         *("unknown_stations", "remarks", "rival_values", "log", "sha256"),
     )
     inlines = (ProblemInline,)
@@ -69,19 +100,23 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("result"))
     def result(self, delivery: Delivery) -> str:
+        fates, error = in_language(fates_in_words(delivery.counts)), in_language(delivery.error)
         if delivery.state == Delivery.State.WITHDRAWN:
-            return _("before its withdrawal: %s") % fates_in_words(delivery.counts)
-        has_counts = any(delivery.counts.values())
-        return (
-            f"{fates_in_words(delivery.counts)}. {delivery.error}"
-            if has_counts
-            else delivery.error or "–"
-        )
+            return _("before its withdrawal: %s") % fates
+        return f"{fates}. {error}" if any(delivery.counts.values()) else error or "–"
+
+    @admin.display(description=_("sender"), ordering="sender")
+    def sent_by(self, delivery: Delivery) -> str:
+        return in_language(delivery.sender, "senders")
+
+    @admin.display(description=_("format"), ordering="format")
+    def read_as(self, delivery: Delivery) -> str:
+        return in_language(delivery.format, "formats") or "–"
 
     @admin.display(description=_("file"))
     def file(self, delivery: Delivery) -> str:
         url = reverse("admin:stations_delivery_download", args=[delivery.pk])
-        name, size = delivery.name or _("download"), f"{delivery.size:,}"
+        name, size = delivery.name or _("download"), _grouped(delivery.size)
         return format_html('<a class="aforo-link" href="{}">{}</a> ({} bytes)', url, name, size)
 
     @admin.display(description=_("options"))
@@ -90,7 +125,9 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("values that met another"))
     def rival_values(self, delivery: Delivery) -> str:
-        rows = ([each["file"], each["line"], each["reason"]] for each in delivery.conflicts)
+        rows = (
+            [each["file"], each["line"], in_language(each["reason"])] for each in delivery.conflicts
+        )
         lines = format_html_join("", "<p>{} " + gettext("line") + " {}: {}</p>", rows)
         return format_html('<div class="aforo-scroll">{}</div>', lines) if lines else "–"
 
@@ -99,7 +136,7 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
         rows = (
             (
                 f"{each.made_at:%Y-%m-%d %H:%M} UTC, {each.made_by}: {each.get_action_display()} "
-                f"({undone_in_words(each.counts)}). {each.reason}",
+                f"({in_language(undone_in_words(each.counts))}). {each.reason}",
                 _("Options before:"),
                 _options(each.options_before),
             )
@@ -120,13 +157,16 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("unknown stations"))
     def unknown_stations(self, delivery: Delivery) -> str:
-        held = ", ".join(f"{h.identifier} ({h.values:,})" for h in delivery.held_stations.all())
+        held = ", ".join(
+            f"{h.identifier} ({_grouped(h.values)})" for h in delivery.held_stations.all()
+        )
         advice = _("Add them under Stations, and their values are stored within a minute or two.")
         return f"{held}. {advice}" if held else "–"
 
     @admin.display(description=_("notices"))
     def remarks(self, delivery: Delivery) -> str:
-        return format_html_join("", "<p>{}</p>", ([notice] for notice in delivery.notices)) or "–"
+        notices = ([in_language(notice)] for notice in delivery.notices)
+        return format_html_join("", "<p>{}</p>", notices) or "–"
 
     def has_deliver_permission(self, request: HttpRequest) -> bool:
         return cast(User, request.user).has_perm("stations.add_delivery")

@@ -15,12 +15,17 @@ from ingest.gfs.downloading import box_of
 from ingest.models import GfsDownload, GfsRun
 from ingest.tasks import download_gfs
 from stations.admin_tools import ReadOnly
+from stations.sentences import in_language
 
 
 @admin.register(GfsDownload)
 class GfsDownloadAdmin(ModelAdmin):
-    list_display = ("name", "enabled", "area", "hours", "last_lead", "its_runs", "error")
-    readonly_fields = ("error",)
+    list_display = ("name", "enabled", "area", "hours", "last_lead", "its_runs", "last_error")
+    readonly_fields = ("last_error",)
+
+    @admin.display(description=_("last error"))
+    def last_error(self, download: GfsDownload) -> str:
+        return in_language(download.error) or "–"
 
     @admin.display(description=_("area"))
     def area(self, download: GfsDownload) -> str:
@@ -64,7 +69,7 @@ class GfsRunAdmin(ReadOnly, ModelAdmin):
         "state",
         "fetched",
         "deliveries",
-        "reason",
+        "why",
         "next_try",
     )
     list_filter = ("state", "download")
@@ -75,6 +80,10 @@ class GfsRunAdmin(ReadOnly, ModelAdmin):
         delivered = Q(steps__delivery__isnull=False)
         ids = ArrayAgg("steps__delivery", distinct=True, filter=delivered)
         return super().get_queryset(request).annotate(step_count=Count("steps"), delivery_ids=ids)
+
+    @admin.display(description=_("reason"))
+    def why(self, run: GfsRun) -> str:
+        return in_language(run.reason) or "–"
 
     @admin.display(description=_("steps"))
     def fetched(self, run: Any) -> str:

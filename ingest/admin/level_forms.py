@@ -14,6 +14,7 @@ from ingest.readers import level_tables
 from ingest.readers.base import Options, RefusedError
 from stations import values
 from stations.admin_tools import moment_field
+from stations.sentences import in_language
 
 SHEET_FIELDS = ("file", "pasted", "units", "decimal_mark")
 
@@ -70,9 +71,10 @@ class SheetForm(forms.ModelForm):
         )
         content = file.read() if file else given["pasted"].encode()
         try:
-            rows, self.notices = reader(level_tables.Sheet(content, given["units"], options))
+            rows, notices = reader(level_tables.Sheet(content, given["units"], options))
         except RefusedError as error:
-            raise forms.ValidationError(self._in_its_own_terms(str(error))) from error
+            raise forms.ValidationError(self._in_its_own_terms(in_language(error))) from error
+        self.notices = [in_language(notice) for notice in notices]
         return rows
 
     def _in_its_own_terms(self, message: str) -> str:

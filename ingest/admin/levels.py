@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 
@@ -78,7 +78,7 @@ class RatingAdmin(_WithCharts):
     def construct_change_message(self, request: HttpRequest, form: Any, *args: Any) -> Any:
         said = super().construct_change_message(request, form, *args)
         if form.left_out != form.was_left_out:
-            said.append({"changed": {"fields": ["gaugings left out"]}})
+            said.append({"changed": {"fields": [gettext_noop("gaugings left out")]}})
         return said
 
     @admin.display(description=_("valid"), ordering="period")

@@ -15,6 +15,7 @@ from ingest.readers.outline import Entry, Outline
 from ingest.readers.tables.mapping import IGNORE, ROLES, Measure, TableMapping
 from ingest.saved_mappings import checked
 from stations.models import Variable
+from stations.sentences import in_language
 
 # Django takes 1,000 fields from a page. Further columns and codes are mapped in the text.
 MOST_SHOWN = {"columns": 60, "codes": 30}
@@ -87,10 +88,11 @@ class EntryForm(TrackedForm):
     def __init__(self, *args: Any, roles: tuple[str, ...], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         is_stated = self.initial.get("meaning")
-        usual = _("as is usual") if is_stated else self["understood"].value() or _("not read")
+        understood = in_language(self["understood"].value() or "", "column")
+        usual = _("as is usual") if is_stated else understood or _("not read")
         self.fields["meaning"].choices = [  # type: ignore[attr-defined]
             ("", f"({usual})"),
-            *((role, role) for role in roles),
+            *((role, _named(role)) for role in roles),
             (_("Variables"), self.variables),
         ]
         for name in ("meaning", *_DETAILS):
@@ -125,7 +127,7 @@ class MappingBuilder:
         self, data: QueryDict | None, text: str = "", outline: Outline | None = None
     ) -> None:
         variables = [
-            (code, code) for code in sorted(Variable.objects.values_list("code", flat=True))
+            (code, _named(code)) for code in sorted(Variable.objects.values_list("code", flat=True))
         ]
         mapping = checked(text) if outline else TableMapping()
         self.outline = outline or Outline(True, [], [])
@@ -166,6 +168,12 @@ class MappingBuilder:
         except TOMLKitError as error:
             raise RefusedError(f"The mapping's text could not be changed: {error}") from error
         return tomlkit.dumps(document).strip()
+
+
+def _named(code: str) -> str:
+    """The code stays in sight, since the mapping's text and the messages use it."""
+    name = in_language(code, "column")
+    return code if name == code else f"{name} · {code}"
 
 
 def _initial(entry: Entry, stated: str | Measure) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from unfold.admin import ModelAdmin
 from ingest.models import Mapping
 from ingest.readers.base import RefusedError
 from ingest.saved_mappings import check_name, check_worth_saving
+from stations.sentences import in_language
 
 
 class MappingForm(forms.ModelForm):
@@ -24,7 +25,7 @@ class MappingForm(forms.ModelForm):
                 if name in self.cleaned_data:
                     check(self.cleaned_data[name])
             except RefusedError as refusal:
-                self.add_error(name, str(refusal))
+                self.add_error(name, in_language(refusal))
 
 
 @admin.register(Mapping)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import (
     UnfoldAdminSelectWidget,
@@ -13,6 +14,7 @@ from unfold.widgets import (
 from ingest.models import Mapping
 from ingest.options import options_from
 from ingest.readers.base import Options, RefusedError
+from stations.sentences import in_language
 
 
 def text_field(label: Any, help_text: Any = "", **attrs: Any) -> forms.CharField:
@@ -82,6 +84,13 @@ class OptionsForm(forms.Form):
         widget=UnfoldAdminTextareaWidget({"rows": 12, "spellcheck": "false"}),
     )
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Messages about a file name options as the command line does.
+        for name in vars(Options()):
+            field, option = self.fields[name], f"--{name.replace('_', '-')}"
+            field.label = format_html('{} <code class="aforo-small">{}</code>', field.label, option)
+
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if saved := given.get("saved_mapping"):
@@ -92,7 +101,7 @@ class OptionsForm(forms.Form):
             try:
                 self._options[name] = getattr(options_from(**{name: given[name]}), name)
             except RefusedError as refusal:
-                self.add_error(name, str(refusal))
+                self.add_error(name, in_language(refusal))
         return given
 
     def options(self) -> Options:

@@ -14,6 +14,7 @@ from ingest.readers.base import RefusedError
 from ingest.summary import fates_in_words, undone_in_words
 from ingest.withdrawing import reread, withdraw
 from stations.models import Delivery
+from stations.sentences import in_language
 
 
 class WithdrawForm(forms.Form):
@@ -27,7 +28,7 @@ class WithdrawForm(forms.Form):
 
     def carry_out(self, delivery: Delivery, by: str) -> str:
         counts = withdraw(delivery, by, self.cleaned_data["reason"])
-        return _("Withdrawn: %s.") % undone_in_words(counts)
+        return _("Withdrawn: %s.") % in_language(undone_in_words(counts))
 
 
 class RereadForm(OptionsForm):
@@ -40,7 +41,10 @@ class RereadForm(OptionsForm):
 
     def carry_out(self, delivery: Delivery, by: str) -> str:
         counts, outcome = reread(delivery, self.options(), by, self.cleaned_data["reason"])
-        told = {"undone": undone_in_words(counts), "stored": fates_in_words(outcome.counts())}
+        told = {
+            "undone": in_language(undone_in_words(counts)),
+            "stored": in_language(fates_in_words(outcome.counts())),
+        }
         return _("The earlier reading was undone: %(undone)s. Now: %(stored)s.") % told
 
 
@@ -53,13 +57,13 @@ def undoing_page(
             messages.success(request, form.carry_out(delivery, request.user.get_username()))
             return redirect("admin:stations_delivery_change", delivery.pk)
         except RefusedError as refusal:
-            form.add_error(None, _("Nothing was changed. %s") % refusal)
+            form.add_error(None, _("Nothing was changed. %s") % in_language(refusal))
             delivery.refresh_from_db()
     context: dict[str, Any] = {
         "title": str(delivery),
         "opts": Delivery._meta,
         "original": delivery,
         "form": form,
-        "result": delivery.error.rstrip(".") or fates_in_words(delivery.counts),
+        "result": in_language(delivery.error or fates_in_words(delivery.counts)).rstrip("."),
     }
     return TemplateResponse(request, "ingest/undo.html", admin.site.each_context(request) | context)

@@ -32,6 +32,7 @@ from ingest.summary import fates_in_words
 from ingest.tasks import queue, queue_again
 from stations.admin_tools import ReadOnly
 from stations.models import Delivery
+from stations.sentences import in_language
 
 _PROBLEMS_SHOWN = 20
 
@@ -113,7 +114,7 @@ class UploadAdmin(ReadOnly, ModelAdmin):
             draft=draft,
             form=form,
             found=found,
-            result=fates_in_words(found.outcome.counts()),
+            result=in_language(fates_in_words(found.outcome.counts())),
             problems=problems[:_PROBLEMS_SHOWN],
             more_problems=len(problems[_PROBLEMS_SHOWN:]),
             stations=[
@@ -152,7 +153,7 @@ def _settled(request: HttpRequest, form: PreviewForm) -> Options | None:
         if name := form.cleaned_data[field]:
             _save(request, name, options)
     except RefusedError as refusal:
-        form.add_error(field, str(refusal))
+        form.add_error(field, in_language(refusal))
         return None
     return options
 
@@ -192,7 +193,7 @@ def _advice(found: Preview) -> dict[str, str]:
     advice: dict[str, str] = {}
     for reason in dict.fromkeys(reasons):
         for option in re.findall(r"--([a-z-]+)", reason):
-            advice.setdefault(option.replace("-", "_"), reason)
+            advice.setdefault(option.replace("-", "_"), in_language(reason))
     return advice
 
 

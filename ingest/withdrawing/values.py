@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from ingest import rain_amounts
 from ingest.clocks import day_end_of
+from ingest.conflicts import english_name
 from ingest.outcome import Outcome
 from ingest.storing import changed_by, check_levels_around, write_levels, write_values
 from ingest.withdrawing.replay import replay, unreadable
@@ -194,7 +195,8 @@ def _others_reports(
                 rows = rows[is_among(rows, keys, reported.key)].assign(delivery_id=other.pk)
                 found.append(rows.reindex(columns=columns, fill_value=0))
         if expected:
-            raise unreadable(other, f"It no longer gives {reported.series[expected.pop()]}.")
+            lost = english_name(reported.series[expected.pop()])
+            raise unreadable(other, f"It no longer gives {lost}.")
     return pd.concat(found, ignore_index=True)
 
 
