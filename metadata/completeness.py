@@ -3,32 +3,35 @@
 import pandas as pd
 from django.utils import timezone
 
-from metadata.audits import Survey
 from metadata.models import Deployment, Inspection, StationDetails
+from metadata.visits import in_service
+from stations.models import Identifier, Site
 
 
 def completeness() -> pd.DataFrame:
     """A row a station: its `score` is the share of ten facts that it has, in %."""
-    survey = Survey(timezone.now())
-    now = {"period__contains": survey.now}
+    time = timezone.now()
+    now = {"period__contains": time}
+    latest_sites = {site.station_id: site for site in Site.objects.all()}
     states = {state.station_id: state for state in StationDetails.objects.filter(**now)}
     deployed = Deployment.objects.filter(**now)
-    equipped, calibrated, inspected = (
+    identified, equipped, calibrated, inspected = (
         set(records.values_list("station", flat=True))
         for records in (
+            Identifier.objects.all(),
             deployed,
             deployed.exclude(instrument__calibrations=None),
             Inspection.objects.exclude(signed_at=None),
         )
     )
     rows = []
-    for station in survey.in_service:
-        site, state = station.latest_site, states.get(station.pk)
+    for station in in_service(time):
+        site, state = latest_sites.get(station.pk), states.get(station.pk)
         facts = {
             "name": station.name,
             "position": site and site.latitude is not None,
             "elevation": site and site.elevation is not None,
-            "identifier": station.identifiers.all(),
+            "identifier": station.pk in identified,
             "opening date": station.opened,
             "operation": state and state.operation,
             "surroundings": state and state.surroundings,

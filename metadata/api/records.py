@@ -48,7 +48,7 @@ class Records(Listing):
 
     def every(self) -> QuerySet[Any]:
         related = [field.name for field in self.model._meta.fields if field.is_relation]
-        return self.model.objects.select_related(*related)  # type: ignore[no-any-return]
+        return self.model.objects.select_related(*related)
 
     def queryset(self) -> QuerySet[Any]:
         chosen = self.every().filter(**{n: self.given[n] for n in _PARENTS if self.given.get(n)})
@@ -110,7 +110,7 @@ class Records(Listing):
                     record = self.create(self.read(self.new_row or row))
                 return Response(row(record).data, status.HTTP_201_CREATED)
 
-        class One(cls.as_record().cls):  # type: ignore[misc,name-defined]
+        class One(cls.as_record().cls):  # type: ignore[misc]
             @operation(f"change_one_of_{name}", row, row)
             def patch(self, request: Request, id: int) -> Response:
                 """Change the fields that are given."""

@@ -23,10 +23,11 @@ class Code(serializers.SlugRelatedField[Any]):
     """A station may also be given by an alias, such as wmo:80222."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"slug_field": "code"})
+        super().__init__("code", **options)
 
     def to_internal_value(self, data: Any) -> Any:
-        code, known = serializers.CharField().run_validation(data), self.get_queryset()
+        code = serializers.CharField().run_validation(data)
+        known: Any = self.get_queryset()
         if known.model is Station:
             found = stations_named([code]).get(code)
         else:

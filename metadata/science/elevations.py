@@ -25,7 +25,7 @@ def at_odds_with_neighbours(
     """
     if len(elevation) <= FEWEST_NEIGHBOURS:
         return {}
-    odd = {}
+    odd, beside = {}, {}
     for place, (near, km) in enumerate(zip(*_nearest(latitude, longitude), strict=True)):
         district = near[km <= REACH_KM]
         near, km = district[:NEIGHBOURS], km[: len(district)][:NEIGHBOURS]
@@ -37,8 +37,8 @@ def at_odds_with_neighbours(
         elif (rivals := (km <= SAME_SPOT_KM) & (abs(theirs - own) > LEEWAY)).any():
             usual = np.median([own, *elevation[district]])
             if (likelier := rivals & (abs(theirs - usual) < abs(own - usual))).any():
-                odd[place] = near[likelier][:1].tolist()
-    return odd
+                beside[place] = near[likelier][:1].tolist()
+    return odd | {place: rival for place, rival in beside.items() if rival[0] not in odd}
 
 
 def _nearest(latitude: Floats, longitude: Floats) -> tuple[NDArray[np.intp], Floats]:

@@ -13,7 +13,7 @@ _FAR_FROM_ZONE_KM = 2500
 
 
 def km(one: tuple[ArrayLike, ArrayLike], other: Point) -> NDArray[np.float64]:
-    (a, b), (c, d) = np.radians(one), np.radians(other)
+    (a, b), (c, d) = np.radians(np.asarray(one)), np.radians(other)
     cosine = np.sin(a) * np.sin(c) + np.cos(a) * np.cos(c) * np.cos(b - d)
     return np.asarray(6371 * np.arccos(np.clip(cosine, -1, 1)))
 
@@ -31,7 +31,8 @@ def likely_slip(point: Point, around: Point, within_km: float) -> str:
     """The one whose mending brings it nearest, if that is near enough."""
     mended = mendings(point)
     slip = min(mended, key=lambda name: float(km(mended[name], around)))
-    return slip if km(mended[slip], around) <= min(within_km, km(point, around) / 2) else ""
+    near_enough = min(within_km, float(km(point, around)) / 2)
+    return slip if km(mended[slip], around) <= near_enough else ""
 
 
 def against_zone(point: Point, zone: str) -> str:
