@@ -65,7 +65,7 @@ def write(places: Mapping[Text, list[str]], known: Mapping[Text, Spanish], prune
     for app in settings.AFORO_APPS:
         texts = [text for text, used in places.items() if _app(used[0]) == app]
         texts += [] if prune else [text for text in read(app) if text not in places]
-        catalogue = Catalog(locale="es")
+        catalogue = Catalog()  # With two plural forms, as in the header.
         for text in sorted(texts):
             spanish = known.get(text, ("", ""))
             forms = (text[:2], spanish) if text.plural else (text.english, spanish[0])
