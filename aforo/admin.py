@@ -4,6 +4,8 @@ from typing import Any
 
 from django.contrib import admin
 from django.contrib.auth.models import Group, User
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 from django_celery_beat import admin as beat_admin
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
 from unfold.admin import ModelAdmin
@@ -24,9 +26,13 @@ admin.site.register(Group, GroupAdmin)
 class ScheduleAdmin(EditOnly, ModelAdmin):
     """The tasks are Aforo's own. A manager chooses whether, and how often, they run."""
 
-    list_display = ("name", "interval", "enabled", "last_run_at")
-    fields = ("name", "interval", "enabled")
-    readonly_fields = ("name",)
+    list_display = ("title", "interval", "enabled", "last_run_at")
+    fields = ("title", "interval", "enabled")
+    readonly_fields = ("title",)
+
+    @admin.display(description=_("name"), ordering="name")
+    def title(self, task: PeriodicTask) -> str:
+        return gettext(task.name)
 
     def formfield_for_dbfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield_for_dbfield(*args, **kwargs, help_text="")

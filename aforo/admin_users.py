@@ -15,6 +15,7 @@ from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationFo
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from aforo import roles
+from aforo.permission_names import PermissionsField
 
 
 def _asker(request: HttpRequest) -> User:
@@ -81,7 +82,9 @@ class UserAdmin(auth_admin.UserAdmin[User], ModelAdmin):
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         kwargs["queryset"] = roles.permissions_of(_asker(request)).select_related("content_type")
-        return super().formfield_for_manytomany(db_field, request, **kwargs)
+        return super().formfield_for_manytomany(
+            db_field, request, form_class=PermissionsField, **kwargs
+        )
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "groups":
@@ -124,7 +127,9 @@ class GroupAdmin(auth_admin.GroupAdmin, ModelAdmin):
 
     def formfield_for_manytomany(self, db_field: Any, request: Any = None, **kwargs: Any) -> Any:
         kwargs["queryset"] = roles.permissions_of(_asker(request)).select_related("content_type")
-        return super().formfield_for_manytomany(db_field, request, **kwargs)
+        return super().formfield_for_manytomany(
+            db_field, request, form_class=PermissionsField, **kwargs
+        )
 
     def has_change_permission(self, request: HttpRequest, obj: Group | None = None) -> bool:
         return super().has_change_permission(request, obj) and self._reaches(request, obj)

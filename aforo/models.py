@@ -1,8 +1,10 @@
 """What an installation keeps about itself. None of it is part of the stations' record."""
 
-from django.contrib.auth.models import Group
+from django.contrib.auth.models import Group, User
 from django.db import models
 from django.db.models.functions import Now
+
+from stations.languages import language_field
 
 
 class Heartbeat(models.Model):
@@ -46,3 +48,16 @@ class SignInAttempt(models.Model):
 
     def __str__(self) -> str:
         return f"{self.address}: {self.made_at}"
+
+
+class LanguageChoice(models.Model):
+    """Until a user has one, the browser's language decides."""
+
+    user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="+")
+    language = language_field()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.get_language_display()

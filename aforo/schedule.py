@@ -4,6 +4,7 @@ import time
 from datetime import timedelta
 from typing import Any
 
+from django.utils.translation import gettext_noop as _
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
 from django_celery_beat.schedulers import DatabaseScheduler
 
@@ -12,17 +13,17 @@ from ingest.models import GfsDownload
 
 # task: its name in the admin, and the time between runs
 _ENTRIES = {
-    "ingest.tasks.sweep_deliveries": ("Process waiting deliveries", 1, "minutes"),
-    "ingest.tasks.collect_files": ("Take files from the watched folder", 30, "seconds"),
-    "ingest.tasks.download_gfs": ("Download GFS", 5, "minutes"),
-    "qc.tasks.recheck_nearby": ("Check again where neighbours reported late", 15, "minutes"),
-    "qc.tasks.recheck_fully": ("Check again all that new values can affect", 1, "days"),
-    "qc.tasks.update_summaries": ("Count values and look for silent stations", 15, "minutes"),
-    "qc.tasks.compare_with_neighbours": ("Look for drifts and jumps", 1, "days"),
-    "metadata.tasks.audit_metadata": ("Audit the metadata", 1, "days"),
-    "qc.tasks.send_reports": ("Send reports by e-mail", 15, "minutes"),
-    "forecasting.tasks.forecast_floods": ("Forecast floods", 1, "minutes"),
-    "forecasting.tasks.correct_forecasts": ("Correct forecasts", 15, "minutes"),
+    "ingest.tasks.sweep_deliveries": (_("Process waiting deliveries"), 1, "minutes"),
+    "ingest.tasks.collect_files": (_("Take files from the watched folder"), 30, "seconds"),
+    "ingest.tasks.download_gfs": (_("Download GFS"), 5, "minutes"),
+    "qc.tasks.recheck_nearby": (_("Check again where neighbours reported late"), 15, "minutes"),
+    "qc.tasks.recheck_fully": (_("Check again all that new values can affect"), 1, "days"),
+    "qc.tasks.update_summaries": (_("Count values and look for silent stations"), 15, "minutes"),
+    "qc.tasks.compare_with_neighbours": (_("Look for drifts and jumps"), 1, "days"),
+    "metadata.tasks.audit_metadata": (_("Audit the metadata"), 1, "days"),
+    "qc.tasks.send_reports": (_("Send reports by e-mail"), 15, "minutes"),
+    "forecasting.tasks.forecast_floods": (_("Forecast floods"), 1, "minutes"),
+    "forecasting.tasks.correct_forecasts": (_("Correct forecasts"), 15, "minutes"),
 }
 
 

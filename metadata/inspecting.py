@@ -21,6 +21,7 @@ from metadata.models import (
     Maintenance,
 )
 from metadata.timeline import Event, moment, timeline_source
+from stations.languages import in_english
 from stations.models import Station
 
 ACTION_DUE = timedelta(days=30)
@@ -77,11 +78,10 @@ def sign(inspection: Inspection, by: str) -> None:
         "due": inspection.date + ACTION_DUE,
     }
     for answer in inspection.answers.filter(result=Answer.Result.FAILED):
-        inspection.actions.create(
-            description=f"{answer.question}: {answer.note or _('no')}", **terms
-        )
+        inspection.actions.create(description=f"{answer.question}: {answer.note or 'no'}", **terms)
     for comparison in inspection.comparisons.filter(passed=False):
-        description = _("Calibrate or replace the instrument. %s") % comparison
+        with in_english():
+            description = Action.RECALIBRATE % comparison
         Action.objects.create(
             inspection=inspection, comparison=comparison, description=description, **terms
         )

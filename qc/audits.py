@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Coalesce
-from django.utils.translation import gettext as _
 
 from metadata.audits import Fault, Survey, audit_check
 from metadata.audits.registry import PREPARATIONS
@@ -20,6 +20,8 @@ from qc.monitoring.comparing import compare_with_neighbours
 from qc.monitoring.watching import update_summaries
 from stations import bulk, values
 from stations.flags import LevelRole, is_usable
+from stations.languages import Words
+from stations.languages import gettext_later as _
 from stations.models import Series, Site, Sounding, SoundingLevel
 from stations.periods import DAY
 
@@ -126,7 +128,10 @@ def unexplained_jump(survey: Survey) -> Iterator[Fault]:
     changes = recorded_changes_of({jump.series.station_id for jump in jumps})
     for jump in jumps:
         if not changes_near(jump, changes[jump.series.station_id]):
-            told = {"measure": jump.series.measure, "jump": jump.message}
+            told = {
+                "measure": Words(partial(getattr, jump.series, "measure")),
+                "jump": Words(partial(getattr, jump, "message")),
+            }
             message = _("Its %(measure)s has a %(jump)s, with no recorded change near it.") % told
             yield Fault(survey.stations[jump.series.station_id], message, jump)
 

@@ -63,7 +63,7 @@ def _of_profile(profile: Profile) -> Iterator[Entry]:
         use = _("in use") if event.in_use else _("not in use")
         after = _("built on %(base)s, %(use)s") % {"base": event.base, "use": use}
         what = _("profile") if after != before else _("description")
-        yield Entry(event.pgh_created_at, who, what, before, after, event.description)
+        yield Entry(event.pgh_created_at, who, what, before, after, _(event.description))
         before = after
 
 

@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 from string import Formatter
 from typing import Any
 
+from django.utils.translation import gettext, pgettext_lazy
+
 import qc.checks.aloft
 import qc.checks.levels  # noqa: F401  Importing the checks declares their rules.
 from qc.checks.rules import RULES, declare
@@ -26,6 +28,12 @@ NEWCOMER = declare(
     },
 )
 
+_SIDES = {"before": pgettext_lazy("the day", "before"), "after": pgettext_lazy("the day", "after")}
+
+
+def summary_of(rule: str) -> str:
+    return gettext(RULES[rule].summary) if rule in RULES else ""
+
 
 def quantity(value: float | str | None, unit: str = "", variable: str = "") -> str:
     """For example "21.5 °C", or "61 (slight rain)"."""
@@ -33,7 +41,7 @@ def quantity(value: float | str | None, unit: str = "", variable: str = "") -> s
         return value or "–"
     number = f"{value:.10g}"
     if value == int(value) and (explained := meaning(variable, int(value))):
-        return f"{number} ({explained})"
+        return f"{number} ({gettext(explained)})"
     return f"{number}{unit}" if unit in ("", "%", "°") else f"{number} {unit}"
 
 
@@ -52,15 +60,20 @@ class _Sentence(Formatter):
 
 def describe(rule: str, wording: str, numbers: Mapping[str, Any], unit: str) -> str:
     """The rule's sentence, followed by the variables that it read."""
+    if side := _SIDES.get(numbers.get("side", "")):
+        numbers = {**numbers, "side": str(side)}
     try:
-        sentence = _Sentence(unit).format(RULES[rule].wordings[wording], **numbers)
+        sentence = _Sentence(unit).format(gettext(RULES[rule].wordings[wording]), **numbers)
     except KeyError:  # A finding outlives the release that worded it.
         return ", ".join(f"{name} {number}" for name, number in numbers.items())
     if slip := SLIPS.get(numbers.get("slip", "")):
-        sentence += f" It may be a slip for {quantity(numbers['meant'], unit)}: {slip}."
+        guess = {"meant": quantity(numbers["meant"], unit), "slip": gettext(slip)}
+        sentence += " " + gettext("It may be a slip for %(meant)s: %(slip)s.") % guess
     inputs = [
-        f"{VARIABLES[name].label} {quantity(number, VARIABLES[name].unit, name)}"
+        f"{gettext(VARIABLES[name].label)} {quantity(number, VARIABLES[name].unit, name)}"
         for name, number in numbers.items()
         if name in VARIABLES
     ]
-    return f"{sentence} Reported: {'; '.join(sorted(inputs))}." if inputs else sentence
+    if inputs:
+        sentence += " " + gettext("Reported: %s.") % "; ".join(sorted(inputs))
+    return sentence

@@ -14,6 +14,7 @@ from forecasting import tuning
 from forecasting.admin.common import page
 from forecasting.admin.settings import ManySettingsForm
 from forecasting.models import Adjustment, Filter
+from stations.sentences import in_language
 
 MOST_RETUNED, _NAMED = 25, 20  # Each tuning replays its filter while the browser waits.
 _SELECTION = ("action", "select_across", "_selected_action")
@@ -102,6 +103,6 @@ def _adjust(
             adjust(filter, request.user.get_username())
             done += 1
         except (tuning.TuningError, ArithmeticError, ValueError) as error:
-            messages.error(request, f"{filter}: {error}")
+            messages.error(request, f"{filter}: {in_language(error)}")
     if done:
         messages.success(request, report % done)

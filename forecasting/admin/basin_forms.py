@@ -16,6 +16,7 @@ from forecasting.floods.watching import why_no_stage_level
 from forecasting.models import Basin
 from forecasting.science.floods import thiessen
 from stations.periods import DAY
+from stations.sentences import in_language
 
 _CHECKED = ("outlet", "area", "step", "leads", "phi_a", "phi_b")
 
@@ -111,7 +112,7 @@ def _geojson(content: bytes | str) -> Any:
         geojson = json.loads(content)
         thiessen.outline_of(geojson)
     except thiessen.OutlineError as error:
-        raise forms.ValidationError(str(error)) from error
+        raise forms.ValidationError(in_language(error)) from error
     except (ValueError, RecursionError) as error:
         said = _("This is not GeoJSON (%s). Export the basin from your GIS as GeoJSON.")
         raise forms.ValidationError(said % error) from error

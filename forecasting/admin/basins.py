@@ -23,6 +23,7 @@ from forecasting.floods.watching import blind_spot
 from forecasting.floods.weighing import Weigher
 from forecasting.floods.wording import chance_text, local_time
 from forecasting.models import Basin, BasinGauge, BasinStep, FloodAlert, FloodContact, WarningLevel
+from stations.languages import SuggestsOwnLanguage
 
 _GROUPS = {
     None: ("code", "name", "outlet"),
@@ -61,7 +62,7 @@ class Levels(_Part):
     model, formset = WarningLevel, basin_forms.LevelFormSet
 
 
-class Contacts(_Part):
+class Contacts(SuggestsOwnLanguage, _Part):
     model, formset = FloodContact, basin_forms.RowsOfBasin
 
 

@@ -18,6 +18,7 @@ from forecasting.verification import filters_in, verification
 from stations.charts import Axis, Band, Chart, Threshold, Trace
 from stations.commands import Selection
 from stations.periods import DAY
+from stations.sentences import in_language
 
 _USUAL_DAYS, _RECENT = 90, 30
 
@@ -55,7 +56,7 @@ def ranking_page(request: HttpRequest, filter: Filter) -> HttpResponse:
     try:
         found: dict[str, Any] = {"candidates": tuning.ranking(filter)}
     except (tuning.TuningError, ArithmeticError, ValueError) as error:
-        found = {"refusal": error}
+        found = {"refusal": in_language(error)}
     return page(request, "ranking", _("Candidate predictors"), filter=filter, **found)
 
 

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.db.models import F, QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 
@@ -42,7 +42,9 @@ class FloodAlertAdmin(ReadOnly, ModelAdmin):
     def state(self, alert: FloodAlert) -> str:
         if alert.ended_at:
             return gettext("Ended") if alert.passed_at else gettext("Ended, never passed")
-        return format_html(FLAG, *((4, _("Passed")) if alert.passed_at else (3, _("Expected"))))
+        if alert.passed_at:
+            return format_html(FLAG, 4, pgettext("warning level", "Passed"))
+        return format_html(FLAG, 3, pgettext("warning level", "Expected"))
 
     @admin.display(description="m³/s")
     def its_flow(self, alert: FloodAlert) -> str:

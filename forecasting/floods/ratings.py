@@ -18,6 +18,7 @@ from forecasting.science.floods import rating_fit
 from stations import bulk, values
 from stations.flags import is_usable
 from stations.models import Station
+from stations.sentences import in_language
 
 
 def shape(curve: RatingCurve, gaugings: Sequence[Gauging]) -> None:
@@ -29,7 +30,7 @@ def shape(curve: RatingCurve, gaugings: Sequence[Gauging]) -> None:
     try:
         fitted = rating_fit.fit(*np.array(used, float).reshape(-1, 3).T)
     except rating_fit.FitError as error:
-        raise ValidationError(str(error)) from error
+        raise ValidationError(in_language(error)) from error
     curve.segments = [list(segment) for segment in fitted.segments]
     curve.lowest, curve.highest = float(fitted.lowest), float(fitted.highest)
 

@@ -21,6 +21,7 @@ from forecasting.science.floods import thiessen
 from stations import values
 from stations.models import Station
 from stations.periods import DAY, HOUR, normal_period, period_seconds
+from stations.sentences import in_language
 
 LONGEST_STEP, LONGEST_LEAD, MOST_LEADS = 48 * HOUR, 72, 24
 LARGEST_AREA = 7_000_000  # km², which is the Amazon's
@@ -36,7 +37,7 @@ def check_basin(basin: Basin, step_end: time | None = None) -> None:
         try:
             area = thiessen.area_km2(thiessen.outline_of(basin.outline))
         except thiessen.OutlineError as error:
-            raise ValidationError({"outline": str(error)}) from error
+            raise ValidationError({"outline": in_language(error)}) from error
         basin.area = round(area, 2) if basin.area is None else basin.area
     if basin.area is None or not 0 < basin.area <= LARGEST_AREA:
         raise ValidationError({"area": _("Give the basin's area in km², or its outline.")})
@@ -119,7 +120,9 @@ def remarks_on_basin(basin: Basin) -> list[str]:
                 )
             )
     if settings.AFORO_EMAIL_PROBLEM and basin.contacts.exists():
-        said.append(_("Its alerts cannot be sent yet. %s") % settings.AFORO_EMAIL_PROBLEM)
+        said.append(
+            _("Its alerts cannot be sent yet. %s") % in_language(settings.AFORO_EMAIL_PROBLEM)
+        )
     return said
 
 

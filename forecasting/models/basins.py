@@ -9,6 +9,7 @@ from django.db.models.functions import Upper
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from stations.languages import language_field
 from stations.models import Station
 from stations.periods import period_seconds
 
@@ -151,6 +152,7 @@ class WarningLevel(models.Model):
 class FloodContact(models.Model):
     basin = models.ForeignKey(Basin, models.CASCADE, related_name="contacts")
     address = models.EmailField(_("address"))
+    language = language_field()
 
     class Meta:
         verbose_name = _("address for alerts")

@@ -9,13 +9,14 @@ from django.utils.translation import gettext_lazy as _
 from forecasting.models.forecasts import ForecastSeries
 from forecasting.science import seasons
 from stations.models import Series, Station
+from stations.sentences import in_language
 
 
 def validate_seasons(text: str) -> None:
     try:
         seasons.parse(text)
     except ValueError as error:
-        raise ValidationError(str(error)) from error
+        raise ValidationError(in_language(error)) from error
 
 
 class Method(models.TextChoices):

@@ -68,7 +68,7 @@ class AuditFindingAdmin(ReadOnly, ModelAdmin):
     list_select_related = ("station", "network", "found_in", "resolved_in")
     list_before_template = "metadata/last_audit.html"
     fields = (*list_display, "waiver", "waived_by", "waived_at")
-    search_fields = (*AT_STATION, "message")
+    search_fields = (*AT_STATION, "message", "translations")
     ordering = ("kind", "station__code", "pk")
     actions = ("waive",)
     actions_list = ("run", "scores")
@@ -93,7 +93,7 @@ class AuditFindingAdmin(ReadOnly, ModelAdmin):
     @admin.display(description=_("finding"))
     def what(self, finding: AuditFinding) -> str:
         link = '{} <a class="aforo-link" href="{}">{}</a>'
-        return format_html(link, finding.message, finding.url, _("Open the record"))
+        return format_html(link, finding, finding.url, _("Open the record"))
 
     @admin.display(description=_("state"))
     def state(self, finding: AuditFinding) -> Any:
@@ -110,7 +110,7 @@ class AuditFindingAdmin(ReadOnly, ModelAdmin):
             return None
         kept = ("action", "select_across", ACTION_CHECKBOX_NAME)
         hidden = [(name, value) for name in kept for value in request.POST.getlist(name)]
-        subjects = [f"{self.where(each)}: {each.message}" for each in chosen[:10]]
+        subjects = [f"{self.where(each)}: {each}" for each in chosen[:10]]
         subjects.append(_("Findings selected: %s.") % chosen.count())
         facts = {"opts": self.opts, "form": form, "hidden": hidden, "subjects": subjects}
         return page(request, "stations/ask.html", form.heading, **facts)

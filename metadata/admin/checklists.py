@@ -14,10 +14,11 @@ from unfold.decorators import action
 from metadata.admin.records import AT_STATION, RecordAdmin
 from metadata.models import Accuracy, Action, Checklist, ChecklistItem
 from stations.admin_tools import numbered, page, require
+from stations.languages import BuiltInWordsForm
 
 
 class ItemInline(TabularInline):
-    model = ChecklistItem
+    model, form = ChecklistItem, BuiltInWordsForm
     fields = ("position", "section", "question")
     hide_title = True
     extra = 0
@@ -25,6 +26,7 @@ class ItemInline(TabularInline):
 
 @admin.register(Checklist)
 class ChecklistAdmin(RecordAdmin):
+    form = BuiltInWordsForm
     inlines = (ItemInline,)
     actions_detail = ("blank",)
 
@@ -33,7 +35,7 @@ class ChecklistAdmin(RecordAdmin):
         require(request, "metadata.view_checklist")
         checklist = numbered(Checklist.objects.all(), object_id)
         facts = {"opts": self.opts, "original": checklist, "items": checklist.items.all()}
-        return page(request, "metadata/inspection_blank.html", checklist.name, **facts)
+        return page(request, "metadata/inspection_blank.html", str(checklist), **facts)
 
 
 @admin.register(Accuracy)
@@ -60,9 +62,15 @@ class ActionState(admin.SimpleListFilter):
         return queryset.filter(closed_on__isnull=is_open) if self.value() else queryset
 
 
+class ActionForm(BuiltInWordsForm):
+    def translate(self, stored: str) -> str:
+        return Action.translate(stored)
+
+
 @admin.register(Action)
 class ActionAdmin(RecordAdmin):
-    list_display = ("station", "description", "kind", "owner", "deadline", "closed_on")
+    form = ActionForm
+    list_display = ("station", "what", "kind", "owner", "deadline", "closed_on")
     list_filter = (ActionState, "kind")
     list_select_related = ("station",)
     search_fields = (*AT_STATION, "owner", "description")
@@ -71,6 +79,10 @@ class ActionAdmin(RecordAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    @admin.display(description=_("what is to be done"), ordering="description")
+    def what(self, task: Action) -> str:
+        return task.in_words
 
     @admin.display(description=_("due"), ordering="due")
     def deadline(self, task: Action) -> str:

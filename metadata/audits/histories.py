@@ -6,14 +6,14 @@ from datetime import datetime, timedelta
 from itertools import groupby, pairwise
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from metadata.audits.registry import Fault, Survey, audit_check
 from metadata.models import Deployment, Inspection, ParallelRun, StationDetails
 from metadata.timeline import moment
 from stations import bulk, values
 from stations.catalogue import Statistic
 from stations.flags import Flag
+from stations.languages import Words, joined
+from stations.languages import gettext_later as _
 from stations.models import Identifier, Observation, Series
 
 LEEWAY = timedelta(days=2)  # A date's value is timed at its end, in UTC.
@@ -67,7 +67,7 @@ def nothing_recorded(survey: Survey) -> Iterator[Fault]:
         having = set(records.values_list("station__network", flat=True))
         for network, stations in survey.networks.items():
             if (network and network.pk) not in having:
-                told = {"network": network, "count": f"{len(stations):,}"}
+                told = {"network": network, "count": len(stations)}
                 whose = (
                     _("the %(count)s stations of %(network)s")
                     if network
@@ -117,7 +117,7 @@ def data_without_instrument(survey: Survey) -> Iterator[Fault]:
     for each in Deployment.objects.all():
         periods[each.station_id, each.variable_id, each.sensor].append(each.period)
     networks = {survey.stations[pk].network_id for pk, _variable, _sensor in periods}
-    uncovered = defaultdict(set)
+    uncovered: dict[int, dict[str, Words]] = defaultdict(dict)
     measured = Series.objects.filter(
         aloft=False, variable__in={*_MEASURED, *(key[1] for key in periods)}
     )
@@ -134,12 +134,11 @@ def data_without_instrument(survey: Survey) -> Iterator[Fault]:
                 inside = {name: end for name, end in ends.items() if end}
                 outside = outside.exclude(**inside) if inside else outside.none()
             if outside.exists():
-                uncovered[series.station_id].add(f"{series.variable} {series.sensor}".strip())
+                name = joined(" ", filter(None, (series.variable, series.sensor)))
+                uncovered[series.station_id][str(name)] = name
     for pk, names in uncovered.items():
-        message = _("It has data from when no instrument is recorded: %s.") % ", ".join(
-            sorted(names)
-        )
-        yield Fault(survey.stations[pk], message)
+        message = _("It has data from when no instrument is recorded: %s.")
+        yield Fault(survey.stations[pk], message % joined(", ", map(names.get, sorted(names))))
 
 
 @audit_check

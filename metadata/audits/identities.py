@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from metadata.audits.registry import Fault, Survey, audit_check
 from metadata.models import StationDetails
 from metadata.science import positions
 from metadata.visits import catalogued_status, is_suspended
+from stations.languages import gettext_later as _
 
 _WIGOS = re.compile(r"0-(\d{1,5})-(\d{1,5})-[A-Za-z0-9]{1,16}", re.ASCII)
 _LARGEST_ISSUE = 65534
@@ -96,6 +96,6 @@ def missing_closing_date(survey: Survey) -> Iterator[Fault]:
         if is_suspended(catalogued_status(station)) and not station.closed and pk not in described:
             undated[station.network].append(station.code)
     for network, codes in undated.items():
-        told = {"count": f"{len(codes):,}", "some": ", ".join(sorted(codes)[:5])}
+        told = {"count": len(codes), "some": ", ".join(sorted(codes)[:5])}
         message = _("Suspended stations with no closing date: %(count)s, such as %(some)s.")
         yield Fault(None, message % told, network=network)

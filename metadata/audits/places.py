@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from metadata.audits.registry import Fault, Survey, audit_check
 from metadata.science import elevations, positions
 from metadata.science.wmo_blocks import against_block
+from stations.languages import Words, joined
+from stations.languages import gettext_later as _
 from stations.models import Site, Station
 
 FEWEST_IN_NETWORK, FAR_KM, FAR_TIMES, APART_KM = 5, 1500, 5, 1000
@@ -23,7 +24,7 @@ def _placed(stations: Iterable[Station]) -> Iterator[tuple[Station, Site, positi
                 yield station, site, (site.latitude, site.longitude)
 
 
-def _advice(slip: str) -> str:
+def _advice(slip: str) -> Words:
     return {
         "longitude": _("The sign of its longitude seems wrong: west is negative."),
         "latitude": _("The sign of its latitude seems wrong: south is negative."),
@@ -56,7 +57,7 @@ def _against_zone(survey: Survey, *slips: str) -> Iterator[Fault]:
         if (slip := positions.against_zone(point, station.timezone)) in slips:
             told = {"site": site, "zone": station.timezone}
             where = _("Its position, %(site)s, is far from its zone, %(zone)s.") % told
-            yield Fault(station, f"{where} {_advice(slip)}", site)
+            yield Fault(station, joined(" ", [where, _advice(slip)]), site)
 
 
 @audit_check
@@ -95,7 +96,9 @@ def position_against_wmo_block(survey: Survey) -> Iterator[Fault]:
     for station, site, slip in _outside_their_blocks(survey):
         told = {"site": site, "block": _wmo_number(station)[:2]}
         where = _("Its position, %(site)s, is outside WMO block %(block)s.") % told
-        yield Fault(station, f"{where} {_advice('' if slip == 'elsewhere' else slip)}", site)
+        yield Fault(
+            station, joined(" ", [where, _advice("" if slip == "elsewhere" else slip)]), site
+        )
 
 
 @audit_check
@@ -149,4 +152,4 @@ def far_from_network(survey: Survey) -> Iterator[Fault]:
             told = {"site": site, "km": apart[at]}
             where = _("Its position, %(site)s, is %(km).0f km from its network's middle.") % told
             slip = positions.likely_slip(point, middle, limit)
-            yield Fault(station, f"{where} {_advice(slip)}", site)
+            yield Fault(station, joined(" ", [where, _advice(slip)]), site)

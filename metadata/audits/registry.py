@@ -9,12 +9,13 @@ from typing import NamedTuple
 from django.db.models import Model
 
 from metadata.visits import in_service
+from stations.languages import Words
 from stations.models import Network, Station
 
 
 class Fault(NamedTuple):
     station: Station | None
-    message: str
+    message: Words
     record: Model | None = None  # What needs mending, if not the station.
     part: str = ""  # Tells apart two faults of one record.
     network: Network | None = None

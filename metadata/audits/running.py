@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from metadata.audits.registry import CHECKS, PREPARATIONS, Fault, Survey
 from metadata.models import Audit, AuditFinding
+from stations.languages import in_english, translations_of
 
 logger = logging.getLogger(__name__)
 _AUDITING = int.from_bytes(b"audit")  # An advisory lock.
@@ -23,6 +24,7 @@ def open_findings() -> QuerySet[AuditFinding]:
     return AuditFinding.objects.filter(resolved_in=None, waived_at=None)
 
 
+@in_english()
 def audit() -> Audit:
     """A check that fails stops no other, and its earlier findings stay open."""
     failures: dict[str, str] = {}
@@ -42,10 +44,10 @@ def _stored(failures: dict[str, str]) -> Audit:
     for known in AuditFinding.objects.filter(resolved_in=None).exclude(kind__in=made.failures):
         if (again := found.pop((known.kind, known.key), None)) is None:
             gone.append(known.pk)
-        elif again.message != known.message:
-            known.message = again.message
+        elif (again.message, again.translations) != (known.message, known.translations):
+            known.message, known.translations = again.message, again.translations
             reworded.append(known)
-    AuditFinding.objects.bulk_update(reworded, ["message"], 1000)
+    AuditFinding.objects.bulk_update(reworded, ["message", "translations"], 1000)
     made.resolved = AuditFinding.objects.filter(pk__in=gone).update(resolved_in=made)
     made.still_open = open_findings().count()
     made.waived = AuditFinding.objects.filter(resolved_in=None).count() - made.still_open
@@ -97,7 +99,8 @@ def _finding(name: str, fault: Fault, made: Audit) -> AuditFinding:
         key=f"{station and station.pk} {label} {record and record.pk} {fault.part}",
         station=station,
         network=station.network if station else fault.network,
-        message=fault.message,
+        message=str(fault.message),
+        translations=translations_of(fault.message),
         url=url,
         found_in=made,
     )

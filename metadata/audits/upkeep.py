@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from django.db.models import Exists, OuterRef
-from django.utils.translation import gettext as _
 
 from metadata.audits.registry import Fault, Survey, audit_check
 from metadata.models import Action, Comparison, Deployment, Inspection, Obstacle, StationDetails
 from metadata.visits import visits_due
+from stations.languages import gettext_later as _
+from stations.languages import joined
 from stations.models import Network
 
 USUAL_RIM, LEAST_RATIO = 1.0, 2  # m above the ground; distance over height above the rim
@@ -28,7 +29,7 @@ def overdue_inspection(survey: Survey) -> Iterator[Fault]:
             yield Fault(station, message % {"due": due, "last": last}, part=str(due))
     for network, count in never.items():
         message = _("Stations that have never been inspected: %s. See the visits due.")
-        yield Fault(None, message % f"{count:,}", network=network)
+        yield Fault(None, message % count, network=network)
 
 
 @audit_check
@@ -74,7 +75,9 @@ def siting_fault(survey: Survey) -> Iterator[Fault]:
     now = {"period__contains": survey.now}
     questions = [f for f in StationDetails._meta.fields if f.get_internal_type() == "BooleanField"]
     for state in StationDetails.objects.filter(**now):
-        faults = [str(f.verbose_name) for f in questions if getattr(state, f.name) is False]
+        faults: list[object] = [
+            f.verbose_name for f in questions if getattr(state, f.name) is False
+        ]
         if state.plot_length is not None and state.plot_width is not None:
             short, long = sorted((state.plot_length, state.plot_width))
             faults += [_("a plot of about 10 × 7 m")] * (
@@ -83,7 +86,7 @@ def siting_fault(survey: Survey) -> Iterator[Fault]:
         if faults:
             yield Fault(
                 survey.stations[state.station_id],
-                _("Its siting fails on: %s.") % "; ".join(faults),
+                _("Its siting fails on: %s.") % joined("; ", faults),
                 state,
             )
     gauges = Deployment.objects.filter(variable="precipitation", height__isnull=False, **now)

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from stations.models import Network, Station
@@ -30,6 +31,7 @@ class AuditFinding(models.Model):
     station = models.ForeignKey(Station, models.CASCADE, null=True, related_name="audit_findings")
     network = models.ForeignKey(Network, models.CASCADE, null=True, related_name="+")
     message = models.TextField(_("finding"))
+    translations = models.JSONField(default=dict)  # The message, by language.
     url = models.TextField()  # Of the record that needs mending.
     found_in = models.ForeignKey(Audit, models.PROTECT, related_name="+", verbose_name=_("found"))
     resolved_in = models.ForeignKey(Audit, models.PROTECT, null=True, related_name="+")
@@ -46,4 +48,4 @@ class AuditFinding(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.message
+        return str(self.translations.get(get_language(), self.message))

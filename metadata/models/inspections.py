@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from metadata.models.instruments import Instrument
@@ -17,7 +18,7 @@ class Checklist(models.Model):
     name = models.CharField(_("name"), max_length=100, unique=True)
 
     def __str__(self) -> str:
-        return self.name
+        return gettext(self.name)
 
 
 @logged()
@@ -31,7 +32,7 @@ class ChecklistItem(models.Model):
         ordering = ["position", "id"]
 
     def __str__(self) -> str:
-        return self.question
+        return gettext(self.question)
 
 
 @logged()
@@ -119,7 +120,7 @@ class Answer(models.Model):
         triggers = [_frozen("signed_stays", _OF_SIGNED)]
 
     def __str__(self) -> str:
-        return self.question
+        return gettext(self.question)
 
 
 @logged()
@@ -168,6 +169,8 @@ class Amendment(models.Model):
 
 @logged()
 class Action(models.Model):
+    RECALIBRATE = gettext_noop("Calibrate or replace the instrument. %s")
+
     class Kind(models.TextChoices):
         CORRECTIVE = "corrective", _("corrective")
         PREVENTIVE = "preventive", _("preventive")
@@ -196,7 +199,19 @@ class Action(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.description[:80]
+        return self.in_words[:80]
+
+    @property
+    def in_words(self) -> str:
+        return self.translate(self.description)
+
+    @classmethod
+    def translate(cls, description: str) -> str:
+        """A sign-off writes it in English: a question or a variable, then a colon and the rest."""
+        opening = cls.RECALIBRATE % ""
+        subject, colon, rest = description.removeprefix(opening).partition(": ")
+        said = f"{gettext(subject)}{colon}{rest}" if colon else subject
+        return gettext(cls.RECALIBRATE) % said if description.startswith(opening) else said
 
 
 class Attachment(models.Model):

@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
+from django.utils import translation
 from django.utils.html import format_html
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
@@ -30,6 +31,7 @@ from qc.monitoring.months import between, last_day, month_named
 from qc.monitoring.outbox import mail_problem, send_waiting
 from qc.monitoring.reports import Report, station_report
 from stations.admin_tools import ReadOnly
+from stations.sentences import in_language
 
 _DOCUMENTS = {"html": as_html, "csv": as_csv}
 
@@ -168,7 +170,7 @@ class MonitoringAdmin(ReadOnly, ModelAdmin):
             "opts": self.opts,
             "form": form,
             "may_send": may_send,
-            "mail_problem": mail_problem(),
+            "mail_problem": in_language(mail_problem()),
         }
         page = "qc/monitoring_station.html"
         return TemplateResponse(request, page, self.admin_site.each_context(request) | context)
@@ -185,9 +187,12 @@ def _download(report: Report, kind: str) -> HttpResponse:
 
 def _send(request: HttpRequest, report: Report, addresses: list[str]) -> None:
     if mail_problem():
-        messages.error(request, mail_problem())
+        messages.error(request, in_language(mail_problem()))
         return
-    written = [write_report(address, str(report.station), [report]) for address in addresses]
+    languages, written = dict(Recipient.objects.values_list("address", "language")), []
+    for address in addresses:
+        with translation.override(languages.get(address, translation.get_language())):
+            written.append(write_report(address, str(report.station), [report]))
     send_waiting(message.pk for message in written)
     for message in written:
         message.refresh_from_db()

@@ -11,7 +11,9 @@ from unfold.admin import ModelAdmin
 
 from qc.models import Expectation, Message, Recipient
 from qc.monitoring.outbox import mail_problem, send_waiting
+from stations.languages import SuggestsOwnLanguage
 from stations.models import Series
+from stations.sentences import in_language
 
 
 @admin.register(Expectation)
@@ -40,13 +42,13 @@ class ExpectationAdmin(ModelAdmin):
 class SaysIfMailIsOff(ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if mail_problem() and request.method == "GET" and self.has_view_permission(request):
-            messages.warning(request, mail_problem())
+            messages.warning(request, in_language(mail_problem()))
         return super().changelist_view(request, extra_context)
 
 
 @admin.register(Recipient)
-class RecipientAdmin(SaysIfMailIsOff):
-    list_display = ("address", "about", "when", "reported_until", "failure")
+class RecipientAdmin(SuggestsOwnLanguage, SaysIfMailIsOff):
+    list_display = ("address", "about", "when", "language", "reported_until", "failure")
     list_filter = ("when", "network")
     list_select_related = ("station", "network")
     search_fields = ("address", "station__code", "station__name")

@@ -25,6 +25,8 @@ from qc.models.profiles import SEVERITIES
 from qc.profile_history import effect, history, scope
 from qc.profiles import BUILT_IN, copy_changes, precedence, put_in_use, stored_profile
 from qc.rechecking import note_everything
+from qc.wording import summary_of
+from stations.languages import BuiltInWordsForm
 
 
 class NewProfileForm(forms.ModelForm[Profile]):
@@ -42,7 +44,8 @@ class NewProfileForm(forms.ModelForm[Profile]):
 
 @admin.register(Profile)
 class ProfileAdmin(NamesTheEditor):
-    list_display = ("name", "base", "is_in_use", "description")
+    list_display = ("name", "base", "is_in_use", "about")
+    form = BuiltInWordsForm
     change_form_outer_after_template = "qc/profile.html"
     formfield_overrides = {TextField: {"widget": UnfoldAdminTextInputWidget}}
     actions = None
@@ -50,6 +53,10 @@ class ProfileAdmin(NamesTheEditor):
     @admin.display(description=_("in use"), boolean=True)
     def is_in_use(self, profile: Profile) -> bool:
         return profile == stored_profile()
+
+    @admin.display(description=_("description"))
+    def about(self, profile: Profile) -> str:
+        return gettext(profile.description)
 
     def get_fields(self, request: HttpRequest, obj: Profile | None = None) -> Any:
         return ("description",) if obj else ("name", "original", "description")
@@ -134,7 +141,8 @@ class ProfileAdmin(NamesTheEditor):
         return get_object_or_404(Profile, pk=pk)
 
 
-def _rule_row(rule: Rule, profile: Profile) -> tuple[Rule, Any, str]:
+def _rule_row(rule: Rule, profile: Profile) -> tuple[str, str, Any, str]:
     built_in = {name: setting(t.built_in, profile.base) for name, t in rule.thresholds.items()}
     numbers = (name if n is None else f"{name} = {n:g}" for name, n in built_in.items())
-    return rule, dict(SEVERITIES)[setting(rule.severity, profile.base)], ", ".join(numbers)
+    severity = dict(SEVERITIES)[setting(rule.severity, profile.base)]
+    return rule.code, summary_of(rule.code), severity, ", ".join(numbers)

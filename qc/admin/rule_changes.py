@@ -18,7 +18,9 @@ from qc.checks.profiles import SEVERITY, Override
 from qc.checks.rules import Rule, setting
 from qc.models import Profile, RuleChange
 from qc.models.profiles import SEVERITIES
+from qc.wording import summary_of
 from stations.periods import normal_period
+from stations.sentences import in_language
 
 _SCOPE = ("network", "station", "month", "variable", "period", "pressure")
 _PREFIX = "threshold_"
@@ -95,7 +97,7 @@ class RuleChangeForm(forms.ModelForm[RuleChange]):
             for name, value in {SEVERITY: 0, **thresholds}.items():
                 validate(Override(self.rule.code, name, value, *scope))
         except OverrideError as error:
-            raise forms.ValidationError(str(error)) from error
+            raise forms.ValidationError(in_language(error)) from error
         same = {name: given.get(name, getattr(self.instance, name)) for name in _SCOPE}
         twins = self.profile.changes.filter(rule=self.rule.code, **same)
         if twins.exclude(pk=self.instance.pk).exists():
@@ -134,7 +136,7 @@ class RuleChangeAdmin(NamesTheEditor):
             fields[_PREFIX + name] = NumberField(
                 label=name,
                 required=False,
-                help_text=f"{threshold.meaning}. " + gettext("Built in: %s.") % shown,
+                help_text=f"{gettext(threshold.meaning)}. " + gettext("Built in: %s.") % shown,
                 widget=UnfoldAdminTextInputWidget({"inputmode": "decimal"}),
             )
         attributes = {"profile": profile, "rule": rule, **fields}
@@ -152,7 +154,10 @@ class RuleChangeAdmin(NamesTheEditor):
         ]
         everywhere = _("Leave these empty to change it for every value.")
         return [
-            (f"{profile}, {rule.code}: {rule.summary}", {"fields": ["severity", *numbers]}),
+            (
+                f"{profile}, {rule.code}: {summary_of(rule.code)}",
+                {"fields": ["severity", *numbers]},
+            ),
             (_("Only for"), {"fields": scope, "description": everywhere}),
             (None, {"fields": ["reason"]}),
         ]

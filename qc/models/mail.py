@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from stations.languages import language_field
 from stations.models import Network, Station
 
 
@@ -17,6 +18,7 @@ class Recipient(models.Model):
 
     address = models.EmailField(_("address"))
     when = models.CharField(_("when"), max_length=10, choices=When, default=When.MONTHLY)
+    language = language_field()
     station = models.ForeignKey(Station, models.CASCADE, null=True, blank=True)
     network = models.ForeignKey(
         Network,

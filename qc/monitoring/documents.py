@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from qc.monitoring.reports import Report
+from stations.languages import in_english
 from stations.models import Series
 from stations.spreadsheets import as_cell
 
@@ -31,6 +32,7 @@ def as_html(reports: Sequence[Report]) -> str:
     return render_to_string("qc/report.html", context)
 
 
+@in_english()
 def as_csv(reports: Sequence[Report]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS.split(","), extrasaction="ignore", lineterminator="\n")

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.dispatch import receiver
+from django.utils import translation
 
 from forecasting.floods import wording
 from forecasting.floods.alerts import alert_raised
@@ -15,9 +16,12 @@ from qc.monitoring.outbox import send_waiting
 @receiver(alert_raised)
 def write_alert(alert: FloodAlert, **_: Any) -> None:
     """It goes out at once. If the mail server is down, the schedule tries again."""
-    subject, body = f"Aforo: {wording.headline(alert)}", wording.message(alert)
+    contacts, words = alert.basin.contacts.all(), {}
+    for language in {contact.language for contact in contacts}:
+        with translation.override(language):
+            subject = f"Aforo: {wording.headline(alert)}"
+            words[language] = {"subject": subject, "body": wording.message(alert)}
     messages = Message.objects.bulk_create(
-        Message(address=contact.address, subject=subject, body=body)
-        for contact in alert.basin.contacts.all()
+        Message(address=contact.address, **words[contact.language]) for contact in contacts
     )
     transaction.on_commit(lambda: send_waiting(each.pk for each in messages), robust=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.template.loader import render_to_string
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from qc.models import IS_OPEN, Finding, Message, Recipient, Told
@@ -40,7 +40,7 @@ def send_due_mail() -> int:
         Told.objects.filter(forget_at__lt=now).delete()
         for recipient in Recipient.objects.select_related("station", "network").order_by("pk"):
             failures: dict[int, str] = {}
-            with on_its_own(failures, recipient.pk):
+            with on_its_own(failures, recipient.pk), translation.override(recipient.language):
                 is_urgent = recipient.when == Recipient.When.AT_ONCE
                 (_write_news if is_urgent else _write_reports)(recipient, now)
             Recipient.objects.filter(pk=recipient.pk).update(failure=failures.get(recipient.pk, ""))

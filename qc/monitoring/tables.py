@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qc.checks.rules import RULES, in_order
+from qc.checks.rules import in_order
 from qc.models import Feed, Finding, MonthDifference
 from qc.monitoring.counting import day_counts
 from qc.monitoring.differences import read_differences
 from qc.monitoring.months import last_day
 from qc.monitoring.overview import Counts
 from qc.monitoring.reports import on_days
+from qc.wording import summary_of
 from stations.flags import Flag
 from stations.models import Station
 
@@ -29,7 +30,7 @@ class RuleCount(NamedTuple):
 
     @property
     def summary(self) -> str:
-        return RULES[self.rule].summary if self.rule in RULES else ""
+        return summary_of(self.rule)
 
 
 class Row(NamedTuple):

@@ -9,7 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from stations.catalogue import Statistic
 from stations.models.stations import Station
 
-STATISTICS = [(statistic.value, statistic.value) for statistic in Statistic]
+STATISTICS = [
+    (Statistic.INSTANT.value, _("instant")),
+    (Statistic.TOTAL.value, _("total")),
+    (Statistic.MEAN.value, _("mean")),
+    (Statistic.EXTREME.value, _("extreme")),
+    (Statistic.CODE.value, _("code")),
+]
 
 
 class Variable(models.Model):
