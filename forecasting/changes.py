@@ -9,8 +9,14 @@ from django.utils import timezone
 
 from forecasting.models import Change
 from forecasting.science import rain
-from stations.models import Review, Series, Station
-from stations.signals import Stretch, site_changed, usability_changed, value_reviewed, values_stored
+from stations.models import Series, Station
+from stations.signals import (
+    Stretch,
+    site_changed,
+    usability_changed,
+    values_reviewed,
+    values_stored,
+)
 
 TEMPERATURES = ("air_temperature", "air_temperature_max", "air_temperature_min", "dew_point")
 CORRECTED_VARIABLES = (*TEMPERATURES, rain.VARIABLE)
@@ -32,7 +38,7 @@ def _store(changes: Iterable[tuple[int, datetime]]) -> None:
     )
 
 
-@receiver([values_stored, usability_changed])
+@receiver([values_stored, values_reviewed, usability_changed])
 def note_stretches(stretches: list[Stretch], **_: Any) -> None:
     series = Series.objects.filter(
         pk__in={stretch.series_id for stretch in stretches},
@@ -49,8 +55,3 @@ def note_stretches(stretches: list[Stretch], **_: Any) -> None:
 def note_site(station: Station, **_: Any) -> None:
     """A move replays its filters and its neighbours' from their start, through their signatures."""
     note([(station.pk, timezone.now())])
-
-
-@receiver(value_reviewed)
-def note_review(review: Review, **_: Any) -> None:
-    note_stretches([Stretch(review.series_id, review.time, review.time)])

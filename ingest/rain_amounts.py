@@ -18,7 +18,7 @@ from qc.profiles import profile_in_use
 from stations import bulk, signals, values
 from stations.flags import Flag
 from stations.merging import is_among
-from stations.models import Observation, Review, Series
+from stations.models import Observation, Series
 from stations.periods import DAY, normal_period
 from stations.signals import Stretch
 
@@ -42,10 +42,9 @@ def derive_amounts(stretches: Iterable[Stretch], series: dict[int, Series]) -> l
     return [told] if made else []
 
 
-@receiver(signals.value_reviewed)
-def follow_review(review: Review, **_: Any) -> None:
-    stretch = Stretch(review.series_id, review.time, review.time)
-    derive_amounts([stretch], {review.series_id: review.series})
+@receiver(signals.values_reviewed)
+def follow_review(stretches: list[Stretch], **_: Any) -> None:
+    derive_amounts(stretches, Series.objects.in_bulk([each.series_id for each in stretches]))
 
 
 def ask_about_unfounded(counter: Series, first: int, last: int, delivery_id: int) -> int:

@@ -15,7 +15,7 @@ class QcConfig(AppConfig):
         from qc import profiles, rechecking
 
         signals.values_stored.connect(rechecking.note_stored)
-        signals.value_reviewed.connect(rechecking.note_reviewed)
+        signals.values_reviewed.connect(rechecking.note_stored)
         signals.site_changing.connect(rechecking.note_site_changing)
         signals.site_changed.connect(rechecking.note_site_changed)
         post_migrate.connect(profiles.add_built_in_profiles, sender=self)

@@ -1,7 +1,7 @@
 """Keeping the stored findings in step with the checks."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from itertools import compress
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 from django.db import connection
 
 from qc.checks.arrays import Mask
+from qc.checks.stuck import STUCK
 from qc.checks.verdict import Failure
 from qc.models import Finding
 from qc.wording import NEWCOMER
@@ -37,17 +38,48 @@ def replace(rows: pd.DataFrame, checked: Mask, failures: list[Failure], profile:
         for place, f in zip(places, failures, strict=True)
     }
     gone, reworded = [], list[tuple]()
+    stuck = {place[0] for place, rule in fresh if rule == STUCK.code}
     for pk, key, content, is_decided in _stored(rows[checked]):
         now = fresh.pop(key, None)
         if is_decided or now == content:
             continue
         if now is None:
             gone.append(pk)
+            stuck |= {key[0][0]} if key[1] == STUCK.code else set()
         else:
             reworded.append((*_for_database(now), pk))
     Finding.objects.filter(pk__in=gone).delete()
     _reword(reworded)
     _insert(fresh, _latest_reviews(rows[checked & rows["reviewed"].to_numpy()]))
+    join_runs(stuck)
+
+
+def join_runs(series_ids: Collection[int]) -> None:
+    """Mark every finding on a stuck sensor's run with the run's start, which makes them one case.
+
+    A finding knows of its run only as far as the check reaches, so a long one is pieced together.
+    """
+    if not series_ids:
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""WITH stuck AS (
+                    SELECT series_id, time, lag(time) OVER along
+                        >= to_timestamp((numbers ->> 'first_at')::float8) AS follows
+                    FROM {_TABLE} WHERE series_id = ANY(%(ids)s) AND rule = %(rule)s
+                    WINDOW along AS (PARTITION BY series_id ORDER BY time)
+                ), runs AS (
+                    SELECT series_id, time, max(time) FILTER (WHERE follows IS NOT TRUE)
+                        OVER (PARTITION BY series_id ORDER BY time) AS start
+                    FROM stuck
+                ), marks AS (
+                    SELECT id, start FROM {_TABLE} LEFT JOIN runs USING (series_id, time)
+                    WHERE series_id = ANY(%(ids)s) AND rule <> %(newcomer)s
+                    AND run_from IS DISTINCT FROM start
+                )
+                UPDATE {_TABLE} SET run_from = start FROM marks WHERE marks.id = {_TABLE}.id""",
+            {"ids": list(series_ids), "rule": STUCK.code, "newcomer": NEWCOMER.code},
+        )
 
 
 def _stored(rows: pd.DataFrame) -> Iterable[tuple[int, Key, tuple, bool]]:

@@ -1,7 +1,8 @@
-"""Marking a sensor's values over a period as suspect, or offsetting them, and undoing that."""
+"""Deciding all the values of a sensor, or of one series, over a period, and undoing that."""
 
 import math
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,21 @@ from metadata.timeline import Event, timeline_source
 from qc.checking import NEARBY, check_stored
 from qc.models import Finding, PeriodReview
 from qc.profiles import profile_in_use
-from qc.reviewing import DecisionError
+from qc.reviewing import ChangedError, DecisionError, standing
+from qc.wording import NEWCOMER
 from stations import bulk, signals, values
 from stations.catalogue import Statistic
 from stations.flags import Flag
-from stations.models import Observation, Review, Series, Station
+from stations.models import Review, Series, Station
 
 _DECIDED = values.DECIDED | {"flag": "int2"}
+MOST_VALUES = 600_000  # Ten years of ten-minute values. Each gets an entry in the log.
 
 
 def series_of(review: PeriodReview) -> QuerySet[Series]:
     """A sensor's extremes are as wrong as its readings."""
+    if review.series_id:
+        return Series.objects.filter(pk=review.series_id)
     variables = [f"{review.variable_id}{end}" for end in ("", "_max", "_min")]
     its = Series.objects.filter(station=review.station, sensor=review.sensor, aloft=False)
     return its.filter(variable__in=variables)
@@ -41,21 +46,40 @@ def from_comparison(comparison: Comparison, user: User, **decision: Any) -> Peri
     return PeriodReview(comparison=comparison, station=station, user=user, **sensor, **decision)
 
 
+def of_series(series: Series, first: datetime, last: datetime, **decision: Any) -> PeriodReview:
+    """It is not yet applied."""
+    sensor = {"station": series.station, "variable": series.variable, "sensor": series.sensor}
+    return PeriodReview(series=series, first=first, last=last, **sensor, **decision)
+
+
+def state_of(review: PeriodReview) -> str:
+    """Changes when a value of its period arrives, changes or is decided."""
+    rows = values_of(review)[[*values.KEY, "value", *values.DECIDED]]
+    return f"{pd.util.hash_pandas_object(rows, index=False).sum():x}"
+
+
 @transaction.atomic
-def apply(review: PeriodReview) -> None:
+def apply(review: PeriodReview, seen: str | None = None) -> None:
     """Values that a person has already decided are left as they are."""
     _validate(review)
     values.lock_stations([review.station_id])
-    rows = _read(review).dropna(subset="value")
+    if seen is not None and seen != state_of(review):
+        raise ChangedError
+    rows = values_of(review).dropna(subset="value")
     review.left, rows = int(rows["reviewed"].sum()), rows[~rows["reviewed"]]
     if rows.empty:
         raise DecisionError(_("This sensor has no undecided value in this period."))
+    if len(rows) > MOST_VALUES:
+        raise DecisionError(_("Decide at most %s values at once.") % f"{MOST_VALUES:,}")
     review.decided = len(rows)
     review.save()
-    if review.offset is None:
+    if review.kind == PeriodReview.Kind.OFFSET:
+        action, after = Review.Action.CORRECT, _offset(review, rows)
+    elif review.kind == PeriodReview.Kind.SUSPECT:
         action, after = Review.Action.DOUBT, rows.assign(flag=rows["flag"].clip(lower=Flag.SUSPECT))
     else:
-        action, after = Review.Action.CORRECT, _offset(review, rows)
+        action = Review.Action(review.kind)
+        after = rows.assign(flag=Flag.GOOD if action == Review.Action.ACCEPT else Flag.WRONG)
     values.update(after.assign(reviewed=True), _DECIDED)
     _log(review, action, rows, after, review.reason, review.user)
     if review.offset is None:  # Their doubts are answered. After an offset, those left are new.
@@ -73,13 +97,13 @@ def _offset(review: PeriodReview, rows: pd.DataFrame) -> pd.DataFrame:
         corrected = (360 - -corrected % 360).where(rows["value"] != 0, 0)
     values.update(rows.assign(corrected=corrected), _DECIDED)
     _check_again(review, rows)
-    after = rows[list(values.KEY)].merge(_read(review))
+    after = rows[list(values.KEY)].merge(values_of(review))
     return after.assign(flag=after["flag"].clip(lower=Flag.GOOD))
 
 
 @transaction.atomic
 def undo(review: PeriodReview, user: User, reason: str) -> int:
-    """A value that was decided again since keeps that decision. Counts the others."""
+    """A value that was decided or reported again since stays as it is. Counts the others."""
     values.lock_stations([review.station_id])
     review.refresh_from_db()
     if review.undone_at:
@@ -87,16 +111,18 @@ def undo(review: PeriodReview, user: User, reason: str) -> int:
     if not reason.strip():
         raise DecisionError(_("Give a reason, for whoever reads this record later."))
     here = {"series": OuterRef("series"), "time": OuterRef("time")}
-    later = Review.objects.filter(**here, pk__gt=OuterRef("pk"))
-    standing = Review.objects.filter(~Exists(later), series__in=series_of(review), batch=review.pk)
-    keys = [(pk, bulk.to_seconds(time)) for pk, time in standing.values_list("series", "time")]
-    rows = _read(review).merge(pd.DataFrame(keys, columns=list(values.KEY), dtype="int64"))
-    _findings(review).filter(review__in=standing).update(review=None)
+    later = standing(Review.objects.filter(**here, pk__gt=OuterRef("pk")))
+    contested = Finding.objects.filter(**here, rule=NEWCOMER.code, review=None)
+    its = Review.objects.filter(series__in=series_of(review), batch=review.pk, undone_by=None)
+    its = its.filter(~Exists(later), ~Exists(contested))
+    keys = [(pk, bulk.to_seconds(time)) for pk, time in its.values_list("series", "time")]
+    rows = values_of(review).merge(pd.DataFrame(keys, columns=list(values.KEY), dtype="int64"))
+    _findings(review).filter(review__in=its).update(review=None)
     values.update(
         rows.assign(corrected=np.nan, reviewed=False, flag=Flag.NOT_CHECKED.value), _DECIDED
     )
     _check_again(review, rows)
-    after = rows[list(values.KEY)].merge(_read(review))
+    after = rows[list(values.KEY)].merge(values_of(review))
     _log(review, Review.Action.UNDO, rows, after, reason.strip(), user)
     review.undone_at, review.undone_by = timezone.now(), user
     review.save()
@@ -108,7 +134,7 @@ def _validate(review: PeriodReview) -> None:
         raise DecisionError(_("Give a reason, for whoever reads this record later."))
     if review.first > review.last:
         raise DecisionError(_("The period must begin before it ends."))
-    if review.kind == PeriodReview.Kind.SUSPECT:
+    if review.kind != PeriodReview.Kind.OFFSET:
         review.offset = None
     elif not review.offset or not math.isfinite(review.offset):
         raise DecisionError(_("Give the offset to add: the standard's reading less the sensor's."))
@@ -116,7 +142,7 @@ def _validate(review: PeriodReview) -> None:
         raise DecisionError(_("An offset cannot mend totals or codes. Mark them as suspect."))
 
 
-def _read(review: PeriodReview) -> pd.DataFrame:
+def values_of(review: PeriodReview) -> pd.DataFrame:
     ids = list(series_of(review).values_list("pk", flat=True))
     return values.read(ids, bulk.to_seconds(review.first), bulk.to_seconds(review.last))
 
@@ -157,11 +183,12 @@ def _log(
 def _check_again(review: PeriodReview, rows: pd.DataFrame) -> None:
     window = bulk.to_seconds(review.first) - NEARBY, bulk.to_seconds(review.last) + NEARBY
     check_stored({review.station_id: window}, profile_in_use())
-    signals.values_stored.send(Observation, stretches=values.stretches(rows))
+    signals.values_reviewed.send(Review, stretches=values.stretches(rows))
 
 
 @timeline_source
 def decisions_on_periods(station: Station) -> Iterator[Event]:
-    for review in station.period_reviews.filter(undone_at=None).select_related("variable"):
+    of_sensors = station.period_reviews.filter(undone_at=None, series=None)
+    for review in of_sensors.select_related("variable"):
         url = reverse("admin:qc_periodreview_change", args=[review.pk])
         yield Event(review.made_at, _("decision"), str(review), url, (review.variable_id,))

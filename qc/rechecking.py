@@ -15,7 +15,7 @@ from qc.models import Recheck
 from qc.profiles import profile_in_use
 from qc.service import changed_years, load_service
 from stations import bulk, signals, values
-from stations.models import Review, Series, Station
+from stations.models import Series, Station
 from stations.signals import Stretch
 
 _EARLIEST, _LATEST = map(bulk.to_datetime, (values.EARLIEST, values.LATEST))
@@ -40,10 +40,6 @@ def note_stored(stretches: Iterable[Stretch], **_: Any) -> None:
             note.first, note.last = min(note.first, first), max(note.last, last)
             notes[station, done] = note
     Recheck.objects.bulk_create(notes.values())
-
-
-def note_reviewed(review: Review, **_: Any) -> None:
-    note_stored([Stretch(review.series_id, review.time, review.time)])
 
 
 @receiver(signals.series_begun)

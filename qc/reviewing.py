@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from qc.checking import check_stored, windows_around
 from qc.checks import aloft, limits
-from qc.models import Finding
+from qc.models import Finding, PeriodReview
 from qc.profiles import profile_in_use
+from qc.wording import NEWCOMER
 from stations import bulk, signals, values
 from stations.flags import Flag, Qualifier
 from stations.models import Observation, Review, Series, SetAsideValue, SoundingLevel
@@ -22,6 +23,14 @@ from stations.models.observations import CheckedValue
 
 class DecisionError(Exception):
     """The decision was not recorded. The message says why."""
+
+
+class ChangedError(DecisionError):
+    def __str__(self) -> str:
+        return _(
+            "Someone decided here, or a new report came, since you opened it. "
+            "Look at it again, then decide."
+        )
 
 
 class Case(NamedTuple):
@@ -68,9 +77,7 @@ def decide(
     for case in cases:
         _validate(case, action, reason, corrected)
         reviews.append(_record(case, action, reason.strip(), user, corrected))
-    # Values that were doubted only for disagreeing with these leave the queue with them.
-    moments = ((case.series.station_id, bulk.to_seconds(case.time)) for case in cases)
-    check_stored(windows_around(moments), profile_in_use())
+    _check_around(cases)
     return reviews
 
 
@@ -87,28 +94,86 @@ def _record(case: Case, action: str, reason: str, user: User, corrected: float |
         user=user,
     )
     case.stored().update(corrected=corrected, flag=review.flag, reviewed=True)
-    Finding.objects.filter(**here).update(review=review)
+    # A newcomer stays with the decision that answered it, so that undoing that one asks again.
+    answered = Q(rule=NEWCOMER.code, review__isnull=False)
+    Finding.objects.filter(~answered, **here).update(review=review)
     pending = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.PENDING)
     pending.update(state=SetAsideValue.State.SETTLED)
-    signals.value_reviewed.send(Review, review=review)
+    _announce(review)
     return review
 
 
-def _validate(case: Case, action: str, reason: str, corrected: float | None) -> None:
-    series = case.series
-    if case.seen is not None and case.seen != state_of(case):
-        raise DecisionError(
-            _(
-                "Someone decided this value, or a new report of it came, since you opened it. "
-                "Look at it again, then decide."
-            )
+def standing(reviews: QuerySet[Review]) -> QuerySet[Review]:
+    """The decisions that have not been undone. A value's latest is the one in force."""
+    undone = PeriodReview.objects.filter(pk=OuterRef("batch"), undone_at__isnull=False)
+    return reviews.filter(~Exists(undone), undone_by=None).exclude(action=Review.Action.UNDO)
+
+
+@transaction.atomic
+def undo(reviews: Sequence[Review], *, reason: str, user: User) -> None:
+    """Each value goes back to the decision before, or to the checks. All stays in the log."""
+    cases = [Case.of(review) for review in reviews]
+    values.lock_stations({case.series.station_id for case in cases})
+    before = [_take_back(review) for review in reviews]
+    _check_around(cases)
+    for review, case, flag in zip(reviews, cases, before, strict=True):
+        now = case.stored().get()
+        facts = {"reported": now.value, "corrected": now.corrected, "flag": now.flag}
+        said = {"action": Review.Action.UNDO, "reason": reason, "user": user, "undoes": review}
+        _announce(Review.objects.create(**case.here, **facts, **said, flag_before=flag))
+
+
+def _take_back(review: Review) -> int:
+    """Gives the flag that the value had."""
+    case = Case.of(review)
+    last, earlier, *_older = (
+        *standing(Review.objects.filter(**case.here)).order_by("-pk"),
+        None,
+        None,
+    )
+    if last != review:
+        raise DecisionError(_("It was undone already, or someone has decided this value since."))
+    its = Finding.objects.filter(**case.here)
+    if its.filter(rule=NEWCOMER.code, review=None).exists():
+        raise DecisionError(_("Its report has changed since this decision. Decide it again."))
+    flag: int = case.stored().get().flag
+    if its.filter(rule=NEWCOMER.code, review=review).update(review=None):
+        seen = SetAsideValue.objects.filter(**case.here, state=SetAsideValue.State.SETTLED)
+        seen.filter(recorded_at__gt=earlier.made_at if earlier else review.made_at).update(
+            state=SetAsideValue.State.PENDING
         )
+    its.filter(review=review).update(review=earlier)
+    if earlier:
+        case.stored().update(corrected=earlier.corrected, flag=earlier.flag)
+    else:
+        case.stored().update(corrected=None, flag=review.flag_before, reviewed=False)
+    return flag
+
+
+def _announce(review: Review) -> None:
+    stretch = signals.Stretch(review.series_id, review.time, review.time)
+    signals.values_reviewed.send(Review, stretches=[stretch])
+
+
+def _check_around(cases: Sequence[Case]) -> None:
+    """Values that were doubted only for disagreeing with these leave the queue, or return."""
+    moments = ((case.series.station_id, bulk.to_seconds(case.time)) for case in cases)
+    check_stored(windows_around(moments), profile_in_use())
+
+
+def _validate(case: Case, action: str, reason: str, corrected: float | None) -> None:
+    if case.seen is not None and case.seen != state_of(case):
+        raise ChangedError
     if action not in Review.Action.values or action == Review.Action.UNDO:
         raise DecisionError(_("Choose accept, reject or correct."))
     if not reason.strip():
         raise DecisionError(_("Give a reason, for whoever reads this record later."))
-    if action != Review.Action.CORRECT:
-        return
+    if action == Review.Action.CORRECT:
+        require_possible(case, corrected)
+
+
+def require_possible(case: Case, corrected: float | None) -> None:
+    series = case.series
     if corrected is None or not math.isfinite(corrected):
         raise DecisionError(_("Give the corrected value."))
     if case.pressure is None:

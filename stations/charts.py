@@ -28,7 +28,7 @@ class Trace:
 
     label: str
     values: ArrayLike
-    kind: Literal["line", "points", "crosses", "bars"] = "line"
+    kind: Literal["line", "points", "crosses", "triangles", "rings", "bars"] = "line"
     colour: Colour = ""
     dash: Dash = ""
     on_second_axis: bool = False
@@ -52,6 +52,16 @@ class Threshold:
 
 
 @dataclass(frozen=True)
+class Whisker:
+    """A range at one x."""
+
+    x: float
+    low: float
+    high: float
+    label: str = ""
+
+
+@dataclass(frozen=True)
 class Chart:
     """x rises, and is in seconds if there is a time zone. Lines break where it skips a `step`."""
 
@@ -69,6 +79,11 @@ class Chart:
     height: int = 280
     is_continuous: bool = False  # A plain x gets round ticks, however few its values are.
     stretches: int = 0  # A long x is cut into so many, and each keeps only its extremes.
+    whiskers: list[Whisker] = field(default_factory=list)
+    span: tuple[float, float] | None = None  # Of x, where it is more than the values cover.
+    shaded: tuple[float, float] | None = None  # The x that the page is about.
+    opens: str = ""  # A click goes to this address, followed by its x.
+    selects: bool = False  # A drag does not zoom, but sends the page a "stretch" event.
     id: str = field(default_factory=lambda: f"chart-{uuid4().hex}")
 
     @property
@@ -89,6 +104,9 @@ class Chart:
         if self.is_thinned:
             columns = [x, *(each.values for each in self.traces), *(b.high for b in self.bands)]
             kept = _extremes(np.array([spaced(each) for each in columns]), self.stretches)
+            is_wide = x[skips] - x[skips - 1] > (x[-1] - x[0]) / self.stretches
+            gaps = (skips + np.arange(len(skips)))[is_wide]  # No line may bridge these.
+            kept = np.unique(np.concatenate([kept, gaps - 1, gaps, gaps + 1]))
 
         def column(values: ArrayLike) -> list[float | None]:
             numbers = spaced(values)[kept].round(4)
@@ -101,7 +119,15 @@ class Chart:
             "traces": [vars(each) | {"values": column(each.values)} for each in self.traces],
             "bands": [vars(b) | {"low": column(b.low), "high": column(b.high)} for b in self.bands],
             "thresholds": [vars(each) for each in self.thresholds],
+            "whiskers": [vars(each) for each in self.whiskers],
         }
+
+
+def round_levels(low: float, high: float, most: int) -> NDArray[np.float64]:
+    """Round numbers that span the two, in about so many steps."""
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10((high - low) / most))
+    step = steps[np.argmax(steps >= (high - low) / most)]
+    return np.asarray(np.arange(np.floor(low / step), np.ceil(high / step) + 1) * step)
 
 
 def _extremes(columns: NDArray[np.float64], stretches: int) -> NDArray[np.int64]:

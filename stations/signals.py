@@ -22,8 +22,8 @@ values_stored = Signal()
 usability_changed = Signal()
 # series: list[Series] that have just been created.
 series_begun = Signal()
-# review: Review
-value_reviewed = Signal()
+# stretches: list[Stretch] in which a person decided values, or undid a decision.
+values_reviewed = Signal()
 # station: Station, whose position or heights are about to be edited, and then have been.
 site_changing = Signal()
 site_changed = Signal()

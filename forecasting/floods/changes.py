@@ -11,8 +11,14 @@ from django.dispatch import receiver
 
 from forecasting.models import Basin, BasinChange, BasinGauge
 from stations import bulk, values
-from stations.models import Review, Series, Station
-from stations.signals import Stretch, site_changed, usability_changed, value_reviewed, values_stored
+from stations.models import Series, Station
+from stations.signals import (
+    Stretch,
+    site_changed,
+    usability_changed,
+    values_reviewed,
+    values_stored,
+)
 
 logger = logging.getLogger(__name__)
 READ = ("precipitation", "discharge", "stage")
@@ -48,17 +54,12 @@ def _wake_a_worker() -> None:
         logger.warning("Flood forecasts wait for the schedule: %s", error)
 
 
-@receiver([values_stored, usability_changed])
+@receiver([values_stored, values_reviewed, usability_changed])
 def note_stretches(stretches: list[Stretch], **_: Any) -> None:
     first = {stretch.series_id: stretch.first for stretch in stretches}
     read = Series.objects.filter(pk__in=first, variable__in=READ).values_list("pk", "station")
     if since := dict(sorted(((station, first[pk]) for pk, station in read), reverse=True)):
         note_stations(since)
-
-
-@receiver(value_reviewed)
-def note_review(review: Review, **_: Any) -> None:
-    note_stretches([Stretch(review.series_id, review.time, review.time)])
 
 
 @receiver(site_changed)

@@ -18,6 +18,7 @@ from unfold.admin import ModelAdmin, TabularInline
 from unfold.decorators import action
 
 from ingest.admin.options_form import OptionsForm
+from ingest.admin.by_hand import entry_page
 from ingest.admin.undoing import RereadForm, WithdrawForm, undoing_page
 from ingest.contents import Contents
 from ingest.readers.base import RefusedError
@@ -182,6 +183,7 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
         return [
             path("<int:pk>/download/", guard(self._download), name="stations_delivery_download"),
             path("<int:pk>/line/<int:line>/", guard(self._line), name="stations_delivery_line"),
+            path("enter/<number>/", guard(entry_page), name="stations_delivery_enter"),
             *super().get_urls(),
         ]
 

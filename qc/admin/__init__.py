@@ -1,3 +1,12 @@
-from qc.admin import monitoring, monitoring_events, monitoring_settings, periods, profiles, queue
+"""Each module registers its own pages."""
 
-__all__ = ["monitoring", "monitoring_events", "monitoring_settings", "periods", "profiles", "queue"]
+from qc.admin import (  # noqa: F401
+    monitoring,
+    monitoring_events,
+    monitoring_settings,
+    periods,
+    profiles,
+    queries,
+    queue,
+    series,
+)

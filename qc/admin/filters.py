@@ -6,13 +6,14 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from unfold.contrib.filters.admin import DropdownFilter, RangeDateFilter
+from unfold.contrib.filters.admin import DropdownFilter, RangeDateFilter, TextFilter
 
 from qc.checks.rules import RULES, in_order
+from qc.desk.cases import is_asked
 from qc.models import IS_OPEN, Finding
 from stations.admin_tools import OneOfFilter
 from stations.flags import Flag
-from stations.models import Station, Variable
+from stations.models import Series, Station, Variable
 
 
 class StateFilter(OneOfFilter):
@@ -20,10 +21,26 @@ class StateFilter(OneOfFilter):
 
     choices_by_name = {
         "open": (_("To review"), IS_OPEN),
+        "asked": (_("Awaiting the station's answer"), IS_OPEN),
         "decided": (_("Decided"), Q(review__isnull=False)),
         "notes": (_("Notes"), Q(flag=Flag.PROBABLY_GOOD)),
         "all": (_("All"), Q()),
     }
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        queryset = super().queryset(request, queryset)
+        if self.value() == "open":
+            return queryset.exclude(is_asked())
+        return queryset.filter(is_asked()) if self.value() == "asked" else queryset
+
+
+class StationCodeFilter(TextFilter):
+    title = _("station code")
+    parameter_name = "station"
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        code = (self.value() or "").replace("\0", "").strip()
+        return queryset.filter(series__station__code__iexact=code) if code else queryset
 
 
 class StationFilter(admin.SimpleListFilter):
@@ -90,7 +107,7 @@ class VariableFilter(DropdownFilter):
     parameter_name = "variable"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        measured = Variable.objects.filter(series__isnull=False).distinct()
+        measured = Variable.objects.filter(pk__in=Series.objects.values("variable"))
         return sorted(((variable.code, str(variable)) for variable in measured), key=lambda c: c[1])
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:

@@ -15,6 +15,7 @@ from unfold.decorators import action
 
 from metadata.models import Comparison
 from qc import period_reviewing
+from qc.admin.undoing import DECIDE
 from qc.models import PeriodReview
 from qc.reviewing import DecisionError
 from stations.admin_tools import (
@@ -55,7 +56,7 @@ class PeriodForm(UndoForm):
     )
     kind = forms.ChoiceField(
         label=_("Decision"),
-        choices=PeriodReview.Kind.choices,
+        choices=PeriodReview.Kind.choices[:2],
         widget=widgets.UnfoldAdminSelectWidget(),
     )
     offset = NumberField(
@@ -74,7 +75,9 @@ class PeriodReviewAdmin(ReadOnly, ModelAdmin):
     actions_detail = ("undo",)
 
     def has_decide_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
-        return may(request, "qc.add_periodreview")
+        """A reviewer decides stretches of one series, and may undo those."""
+        review = self.get_object(request, object_id) if object_id else None
+        return may(request, DECIDE if review and review.series_id else "qc.add_periodreview")
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         require(request, "qc.add_periodreview")

@@ -1,48 +1,67 @@
-"""The review queue, and the page on which a value is decided."""
+"""The review queue: a row for each case."""
 
 from typing import Any, cast
 
 from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
-from django.contrib.admin.templatetags.admin_urls import add_preserved_filters
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
-from django.template.response import TemplateResponse
-from django.urls import reverse
-from django.utils.html import format_html
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin
 from unfold.contrib.filters.admin import RelatedDropdownFilter
+from unfold.views import ChangeList
 
-from qc.admin.evidence import evidence, shown
+from qc.admin import undoing
+from qc.admin.case_page import PASSED, case_page
 from qc.admin.filters import (
     AloftFilter,
     DaysFilter,
     RuleFilter,
     StateFilter,
+    StationCodeFilter,
     StationFilter,
     VariableFilter,
 )
 from qc.admin.forms import DecisionForm
+from qc.desk import acts, cases
+from qc.desk.showing import shown
 from qc.models import Finding
 from qc.models.findings import with_values
-from qc.reviewing import Case, DecisionError, decide, state_of
-from stations.admin_tools import ReadOnly
-from stations.flags import Flag
+from qc.reviewing import Case, DecisionError
+from stations.admin_tools import ReadOnly, may, page
 from stations.models import Review
 
 _MOST_AT_ONCE = 500
 
 
+class CaseList(ChangeList):
+    result_list: Any
+
+    def get_queryset(self, request: Any, *args: Any, **kwargs: Any) -> QuerySet[Any]:
+        request.findings = super().get_queryset(request, *args, **kwargs)
+        return with_values(cases.leading(request.findings))
+
+    def get_results(self, request: HttpRequest) -> None:
+        if getattr(request, "needs_rows", True):
+            super().get_results(request)
+            self.result_list = list(self.result_list)
+            cases.describe(self.result_list)
+
+
 @admin.register(Finding)
 class FindingAdmin(ReadOnly, ModelAdmin):
-    list_display = ("station", "when", "measure", "reported", "severity", "rule", "why")
+    list_display = ("station", "when", "measure", "reported", "severity", "rules", "why")
     list_display_links = ("station", "when", "measure", "reported", "why")
     list_filter = (
         StateFilter,
+        StationCodeFilter,
         StationFilter,
         ("series__station__network", RelatedDropdownFilter),
         VariableFilter,
@@ -54,21 +73,35 @@ class FindingAdmin(ReadOnly, ModelAdmin):
     )
     list_filter_submit = True
     list_fullwidth = True
-    list_per_page = 50
+    list_per_page = 40
+    list_before_template = "qc/queue_bar.html"
     search_fields = ("series__station__code", "series__station__name")
     search_help_text = _("Station code or name")
     ordering = ("-flag", "-time", "id")
     show_full_result_count = False
     actions = ("accept_selected", "reject_selected")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Finding]:
-        return with_values(super().get_queryset(request))
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[CaseList]:
+        return CaseList
+
+    def get_paginator(
+        self, request: Any, queryset: Any, per_page: int, *args: Any, **kwargs: Any
+    ) -> Any:
+        paginator: Any = Paginator(queryset, per_page)
+        paginator.count = cases.count(request.findings)  # Far quicker than finding each lead.
+        return paginator
+
+    def get_urls(self) -> list[Any]:
+        view = self.admin_site.admin_view(undoing.undo)
+        return [path("undo/", view, name="qc_finding_undo"), *super().get_urls()]
 
     def has_review_permission(self, request: HttpRequest) -> bool:
-        return cast(User, request.user).has_perm("stations.add_review")
+        return may(request, undoing.DECIDE)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"title": _("Review queue")})
+        request.session.pop(PASSED, None)
+        facts = {"title": _("Review queue"), "last_act": undoing.last_act(request)}
+        return super().changelist_view(request, facts)
 
     @admin.display(description=_("station"), ordering="series__station__code")
     def station(self, finding: Finding) -> str:
@@ -77,8 +110,10 @@ class FindingAdmin(ReadOnly, ModelAdmin):
         return format_html('{0}<span class="aforo-name" title="{1}">{1}</span>', station.code, name)
 
     @admin.display(description=_("time (UTC)"), ordering="time")
-    def when(self, finding: Finding) -> str:
-        return format_html('<span class="aforo-tight">{}</span>', f"{finding.time:%Y-%m-%d %H:%M}")
+    def when(self, finding: Any) -> str:
+        ends = finding.run[:2] if finding.run else [finding.time]
+        lines = ([f"{time:%Y-%m-%d %H:%M}"] for time in ends)
+        return format_html_join(" – ", '<span class="aforo-tight">{}</span>', lines)
 
     @admin.display(description=_("variable"), ordering="series__variable")
     def measure(self, finding: Finding) -> str:
@@ -86,7 +121,8 @@ class FindingAdmin(ReadOnly, ModelAdmin):
 
     @admin.display(description=_("reported"))
     def reported(self, finding: Any) -> str:
-        return shown(finding.value, finding.qualifiers, finding.series.variable)
+        value = shown(finding.value, finding.qualifiers, finding.series.variable)
+        return f"{value} × {finding.run.size:,}" if finding.run else value
 
     @admin.display(description=_("flag"), ordering="flag")
     def severity(self, finding: Finding) -> str:
@@ -95,6 +131,10 @@ class FindingAdmin(ReadOnly, ModelAdmin):
         else:
             flag, label = finding.flag, finding.get_flag_display()
         return format_html('<span class="aforo-flag aforo-flag-{}">{}</span>', flag, label)
+
+    @admin.display(description=_("rules"), ordering="rule")
+    def rules(self, finding: Any) -> str:
+        return " ".join(finding.rules)
 
     @admin.display(description=_("why"))
     def why(self, finding: Finding) -> str:
@@ -105,22 +145,10 @@ class FindingAdmin(ReadOnly, ModelAdmin):
     ) -> HttpResponse:
         if not self.has_view_permission(request):
             raise PermissionDenied
-        finding = self.get_object(request, object_id)
-        if finding is None:
+        if (finding := self.get_object(request, object_id)) is None:
             messages.warning(request, _("That finding is gone: a later check cleared the value."))
-            return self._go_to(request, None)
-        form = DecisionForm(request.POST or None)
-        if request.method == "POST":
-            case = Case.of(finding, request.POST.get("seen", ""))
-            if reviews := self._decide(request, form, [case], request.POST.get("action", "")):
-                _confirm(request, reviews[0])
-                return self._go_to(request, self._next_in_queue(request, finding))
-        # Taken before the evidence, so that nothing can slip in unseen between the two.
-        seen = state_of(Case.of(finding))
-        facts = evidence(finding)
-        form.initial = {"corrected": facts["estimate"]}
-        context = {"finding": finding, "original": finding, "form": form, "seen": seen, **facts}
-        return self._page(request, "qc/finding.html", str(finding), context)
+            return redirect("admin:qc_finding_changelist")
+        return case_page(request, Case.of(finding), is_in_queue=True)
 
     @admin.action(description=_("Accept the selected values"), permissions=["review"])
     def accept_selected(self, request: HttpRequest, findings: Any) -> HttpResponse | None:
@@ -141,81 +169,32 @@ class FindingAdmin(ReadOnly, ModelAdmin):
             advice = gettext("A selected value already has a decision. Open it to decide again.")
             messages.error(request, advice)
             return None
-        places = list(dict.fromkeys(map(Case.of, findings)))
-        names = [f"seen-{p.series.pk}-{p.time.timestamp():.0f}-{p.pressure}" for p in places]
+        cases.describe(findings)
+        subjects = {f"seen-{f.pk}": acts.Subject(Case.of(f), f.run) for f in findings}
         form = DecisionForm(request.POST if "reason" in request.POST else None)
-        if form.is_bound:
-            cases = [
-                p._replace(seen=request.POST.get(n, "")) for p, n in zip(places, names, strict=True)
-            ]
-            if reviews := self._decide(request, form, cases, action):
-                count = len(reviews)
-                done = ngettext("%d value was decided.", "%d values were decided.", count)
-                messages.success(request, done % count)
+        if form.is_valid():
+            try:
+                self._decide(request, subjects, action, form.cleaned_data["reason"])
                 return None
+            except DecisionError as error:
+                form.add_error(None, str(error))
         hidden = [("action", request.POST["action"])]
         hidden += [(ACTION_CHECKBOX_NAME, str(finding.pk)) for finding in findings]
-        hidden += [(name, state_of(place)) for name, place in zip(names, places, strict=True)]
+        hidden += [(name, subject.state()) for name, subject in subjects.items()]
         rows = [(finding, self.reported(finding)) for finding in findings]
-        context = {"rows": rows, "form": form, "hidden": hidden, "verb": verb, "count": len(places)}
-        return self._page(request, "qc/decide_selected.html", verb, context)
+        count = sum(finding.run.size if finding.run else 1 for finding in findings)
+        facts = {"rows": rows, "form": form, "hidden": hidden, "verb": verb, "count": count}
+        return page(request, "qc/decide_selected.html", verb, opts=self.opts, **facts)
 
     def _decide(
-        self, request: HttpRequest, form: DecisionForm, cases: list[Case], action: str
-    ) -> list[Review]:
-        if not self.has_review_permission(request):
-            raise PermissionDenied
-        if not form.is_valid():
-            return []
-        reason, corrected = form.cleaned_data["reason"], form.cleaned_data["corrected"]
-        if action == "keep":
-            standing = Review.objects.filter(**cases[0].here).last()
-            action, corrected = (standing.action, standing.corrected) if standing else ("", None)
-        try:
-            user = cast(User, request.user)
-            return decide(cases, action, reason=reason, user=user, corrected=corrected)
-        except DecisionError as error:
-            form.add_error(None, str(error))
-            return []
-
-    def _next_in_queue(self, request: HttpRequest, decided: Finding) -> Finding | None:
-        """Under the filters and in the order that the reviewer came with."""
-        listing: Any = HttpRequest()
-        listing.user = request.user
-        listing.GET = QueryDict(request.GET.get("_changelist_filters", ""), mutable=True)
-        listing.GET.pop("p", None)
-        if listing.GET.get("state", "open") != "open":
-            return None
-        waiting = self.get_changelist_instance(listing).queryset
-        same_report = waiting.filter(series__station=decided.series.station_id, time=decided.time)
-        return same_report.first() or waiting.first()
-
-    def _go_to(self, request: HttpRequest, finding: Finding | None) -> HttpResponse:
-        page = ("change", [finding.pk]) if finding else ("changelist", [])
-        url = reverse(f"admin:qc_finding_{page[0]}", args=page[1])
-        filters = {"preserved_filters": self.get_preserved_filters(request), "opts": self.opts}
-        return HttpResponseRedirect(add_preserved_filters(filters, url))
-
-    def _page(self, request: HttpRequest, template: str, title: Any, context: dict) -> HttpResponse:
-        common = {
-            "title": title,
-            "opts": self.opts,
-            "may_review": self.has_review_permission(request),
-        }
-        common["preserved_filters"] = self.get_preserved_filters(request)
-        return TemplateResponse(
-            request, template, self.admin_site.each_context(request) | common | context
-        )
-
-
-def _confirm(request: HttpRequest, review: Review) -> None:
-    messages.success(request, f"{review}.")
-    now = Case.of(review).stored().get()
-    levels = {_("limits"): now.qc1, _("consistency"): now.qc2, _("neighbours"): now.qc3}
-    failed = [str(name) for name, flag in levels.items() if flag >= Flag.SUSPECT]
-    if review.corrected is not None and failed:
-        messages.warning(
-            request,
-            gettext("%(value)g fails a check too (%(levels)s). It stands until you decide again.")
-            % {"value": review.corrected, "levels": ", ".join(failed)},
-        )
+        self, request: HttpRequest, subjects: dict[str, acts.Subject], action: str, reason: str
+    ) -> None:
+        as_seen = [
+            each._replace(case=each.case._replace(seen=request.POST.get(name, "")))
+            for name, each in subjects.items()
+        ]
+        done = acts.decide(as_seen, action, reason=reason, user=cast(User, request.user))
+        undoing.remember(request, done, request.get_full_path())
+        count = sum(getattr(each, "decided", 1) for each in done)
+        told = ngettext("%d value was decided.", "%d values were decided.", count)
+        messages.success(request, told % count)

@@ -14,6 +14,7 @@ from qc.models.monitoring import (
 )
 from qc.models.periods import PeriodReview
 from qc.models.profiles import Profile, RuleChange
+from qc.models.queries import Query
 
 __all__ = [
     "IS_OPEN",
@@ -28,6 +29,7 @@ __all__ = [
     "MonthSummary",
     "PeriodReview",
     "Profile",
+    "Query",
     "Recheck",
     "Recipient",
     "Recount",

@@ -12,6 +12,7 @@ from stations.models import Observation, Review, Series, SoundingLevel, Station
 from stations.models.observations import FLAGS
 
 IS_OPEN = models.Q(review__isnull=True, flag__gte=Flag.SUSPECT.value)
+CASE_TIME = Coalesce("run_from", "time")  # With the series and the pressure, it names a case.
 
 
 class Finding(models.Model):
@@ -34,6 +35,7 @@ class Finding(models.Model):
     review = models.ForeignKey(
         Review, models.PROTECT, null=True, blank=True, related_name="findings"
     )
+    run_from = models.DateTimeField(null=True, editable=False)  # Where its sensor is stuck.
     found_at = models.DateTimeField(_("found"), db_default=Now())
 
     class Meta:
@@ -46,7 +48,8 @@ class Finding(models.Model):
             )
         ]
         indexes = [
-            models.Index(fields=["-flag", "-time", "id"], condition=IS_OPEN, name="review_queue")
+            models.Index(fields=["-flag", "-time", "id"], condition=IS_OPEN, name="review_queue"),
+            models.Index("series", CASE_TIME, "flag", "time", name="findings_of_a_case"),
         ]
 
     def __str__(self) -> str:

@@ -3,10 +3,9 @@
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from stations.models import Station, Variable
+from stations.models import Series, Station, Variable
 
 
 class PeriodReview(models.Model):
@@ -15,6 +14,8 @@ class PeriodReview(models.Model):
     class Kind(models.TextChoices):
         SUSPECT = "suspect", _("mark the values as suspect")
         OFFSET = "offset", _("add an offset to them")
+        ACCEPT = "accept", _("accept the values")
+        REJECT = "reject", _("reject the values")
 
     comparison = models.ForeignKey(
         "metadata.Comparison", models.SET_NULL, null=True, blank=True, related_name="period_reviews"
@@ -22,6 +23,9 @@ class PeriodReview(models.Model):
     station = models.ForeignKey(Station, models.PROTECT, related_name="period_reviews")
     variable = models.ForeignKey(Variable, models.PROTECT, related_name="+")
     sensor = models.CharField(_("sensor"), max_length=64, blank=True)
+    series = models.ForeignKey(  # With none, it covers all the sensor's series.
+        Series, models.PROTECT, null=True, blank=True, related_name="+"
+    )
     first = models.DateTimeField(_("from"))
     last = models.DateTimeField(_("until"))
     kind = models.CharField(_("decision"), max_length=10, choices=Kind)
@@ -44,8 +48,7 @@ class PeriodReview(models.Model):
         default_permissions = ("add", "view")
 
     def __str__(self) -> str:
-        what = (
-            gettext("suspect") if self.offset is None else f"{self.offset:+g} {self.variable.unit}"
-        )
-        period = f"{self.first:%Y-%m-%d} – {self.last:%Y-%m-%d}"
+        done = {"accept": _("accepted"), "reject": _("rejected"), "suspect": _("marked as suspect")}
+        what = done.get(self.kind) or f"{self.offset:+g} {self.variable.unit}"
+        period = f"{self.first:%Y-%m-%d %H:%M} – {self.last:%Y-%m-%d %H:%M} UTC"
         return f"{self.station.code} {self.variable}, {period}: {what}"

@@ -11,6 +11,7 @@ from qc.models import SeriesEvent
 from qc.models.events import difference_unit
 from qc.monitoring.changes import RecordedChange
 from qc.monitoring.differences import read_differences
+from stations.charts import round_levels
 from stations.models import Series
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 960, 24, 214
@@ -30,7 +31,7 @@ def chart(
         return None
     days = means.index.to_numpy().astype("M8[D]")
     start, end = days[0].item(), days[-1].item()
-    levels = _round_levels(min(means.min(), -1), max(means.max(), 1))
+    levels = round_levels(min(means.min(), -1), max(means.max(), 1), 6)
 
     def x(day: date) -> float:
         return round(
@@ -62,9 +63,3 @@ def chart(
             if start <= each.date <= end and each.concerns(series.variable_id)
         ],
     }
-
-
-def _round_levels(low: float, high: float) -> np.ndarray:
-    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10((high - low) / 6))
-    step = steps[np.argmax(steps >= (high - low) / 6)]
-    return np.arange(np.floor(low / step), np.ceil(high / step) + 1) * step

@@ -7,11 +7,17 @@ from django.db.models.signals import post_delete, pre_save
 from django.dispatch import receiver
 
 from qc.models import Expectation, Recount
-from stations.models import Network, Review, Series, Station
-from stations.signals import Stretch, site_changed, usability_changed, value_reviewed, values_stored
+from stations.models import Network, Series, Station
+from stations.signals import (
+    Stretch,
+    site_changed,
+    usability_changed,
+    values_reviewed,
+    values_stored,
+)
 
 
-@receiver([values_stored, usability_changed])
+@receiver([values_stored, values_reviewed, usability_changed])
 def note_stretches(stretches: list[Stretch], **_: Any) -> None:
     series = Series.objects.filter(pk__in={stretch.series_id for stretch in stretches})
     station_of = dict(series.values_list("pk", "station"))
@@ -20,11 +26,6 @@ def note_stretches(stretches: list[Stretch], **_: Any) -> None:
         (Recount(station_id=station, first=first, last=last) for station, first, last in spans),
         batch_size=5000,
     )
-
-
-@receiver(value_reviewed)
-def note_review(review: Review, **_: Any) -> None:
-    note_stretches([Stretch(review.series_id, review.time, review.time)])
 
 
 @receiver(site_changed)

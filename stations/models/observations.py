@@ -120,6 +120,9 @@ class Review(models.Model):
     )
     made_at = models.DateTimeField(_("when"), default=timezone.now)
     batch = models.BigIntegerField(null=True, editable=False)  # Its decision on a whole period.
+    undoes = models.OneToOneField(
+        "self", models.PROTECT, null=True, editable=False, related_name="undone_by"
+    )
 
     class Meta:
         verbose_name = _("decision")

@@ -79,9 +79,9 @@ def test_the_next_finding_is_within_the_reviewers_filters(admin_client):
     assert press(admin_client, page, "accept").url == QUEUE + "?variable=air_temperature"
 
 
-def test_a_decision_needs_a_reason(admin_client):
-    assert "Give a reason" in press(admin_client, page_of("T1"), "accept", reason=" ").text
-    assert not Review.objects.exists()
+def test_a_decision_with_no_reason_typed_names_the_rules(admin_client):
+    press(admin_client, page_of("T1"), "accept", reason=" ")
+    assert Review.objects.get().reason == "Seen at the review desk. (T1)"
 
 
 def test_a_correction_that_fails_a_check_is_pointed_out(admin_client):

@@ -18,22 +18,35 @@
   const number = (value, axis) => (value == null ? "" : value.toFixed(axis.decimals));
   const scaled = (dash) => dash.map((length) => length * devicePixelRatio);
 
-  function cross(path, x, y, r) {
-    for (const side of [r, -r]) {
-      path.moveTo(x - r, y - side);
-      path.lineTo(x + r, y + side);
-    }
-  }
+  // Each adds its shape, of radius r, to a path.
+  const SHAPES = {
+    crosses(path, x, y, r) {
+      for (const side of [r, -r]) {
+        path.moveTo(x - r, y - side);
+        path.lineTo(x + r, y + side);
+      }
+    },
+    triangles(path, x, y, r) {
+      path.moveTo(x, y - 1.3 * r);
+      path.lineTo(x + 1.2 * r, y + r);
+      path.lineTo(x - 1.2 * r, y + r);
+      path.closePath();
+    },
+    rings(path, x, y, r) {
+      path.moveTo(x + r, y);
+      path.arc(x, y, r, 0, 7);
+    },
+  };
 
-  function crosses(u, index) {
+  const marks = (shape) => (u, index) => {
     const path = new Path2D();
     u.data[index].forEach((value, i) => {
       if (value == null) return;
       const y = u.valToPos(value, u.series[index].scale, true);
-      cross(path, u.valToPos(u.data[0][i], "x", true), y, 4 * devicePixelRatio);
+      shape(path, u.valToPos(u.data[0][i], "x", true), y, 4 * devicePixelRatio);
     });
     return { stroke: path };
-  }
+  };
 
   // A value between two gaps has no line to stand on.
   const alone = (u, index) =>
@@ -49,12 +62,11 @@
         points: spec.is_continuous || spec.x.length > FEW_POINTS ? { ...points, filter: alone } : points,
       },
       points: { paths: () => null, points },
-      crosses: { paths: crosses },
       bars: { paths: uPlot.paths.bars({ size: [0.8, 40, 1] }), width: 0, fill: () => colour(trace.colour, "aa") },
     };
     return {
       label: trace.label, scale: trace.on_second_axis ? "second" : "y", stroke, width: many ? 1 : 1.75,
-      points: { show: false }, value: (u, v) => number(v, axis), ...kinds[trace.kind],
+      points: { show: false }, value: (u, v) => number(v, axis), ...(kinds[trace.kind] ?? { paths: marks(SHAPES[trace.kind]), width: 1.75 }),
     };
   }
 
@@ -65,9 +77,9 @@
     return [{ ...edge, value }, edge];
   }
 
-  function scale(axis, thresholds) {
+  function scale(axis, inView) {
     const range = (u, least, most) => {
-      const held = [least, axis.most ? Math.min(most, axis.most) : most, axis.from_zero ? 0 : null, ...thresholds.map((each) => each.value)];
+      const held = [least, axis.most ? Math.min(most, axis.most) : most, axis.from_zero ? 0 : null, ...inView];
       const known = held.filter((each) => each != null);
       if (!known.length) return [0, 1];
       const [low, high] = uPlot.rangeNum(Math.min(...known), Math.max(...known), 0.1, true);
@@ -90,6 +102,49 @@
     ctx.restore();
   }
 
+  function drawWhiskers(u, whiskers) {
+    const { ctx } = u, arm = 7 * devicePixelRatio;
+    ctx.save();
+    Object.assign(ctx, { lineWidth: 2 * devicePixelRatio, textAlign: "left", textBaseline: "top" });
+    ctx.setLineDash([]);
+    ctx.strokeStyle = ctx.fillStyle = colour("blue");
+    for (const each of whiskers) {
+      const x = u.valToPos(each.x, "x", true), [low, high] = [each.low, each.high].map((y) => u.valToPos(y, "y", true));
+      ctx.stroke(new Path2D(`M${x - arm} ${low}h${2 * arm}M${x} ${low}V${high}M${x - arm} ${high}h${2 * arm}`));
+      ctx.fillText(each.label, x + arm + 2, low - arm);
+    }
+    ctx.restore();
+  }
+
+  function shade(u, ends) {
+    const [from, to] = ends.map((x) => u.valToPos(x, "x", true)), margin = 6 * devicePixelRatio;
+    u.ctx.save();
+    u.ctx.fillStyle = "#f59e0b2b";
+    u.ctx.fillRect(from - margin, u.bbox.top, to - from + 2 * margin, u.bbox.height);
+    u.ctx.restore();
+  }
+
+  function tellStretch(u, figure) {
+    const { left, width } = u.select, detail = [left, left + width].map((at) => u.posToVal(at, "x"));
+    if (width > 0) figure.dispatchEvent(new CustomEvent("stretch", { bubbles: true, detail }));
+  }
+
+  // Only a click on a value opens it, since a double click anywhere else undoes a zoom.
+  function openOnClick(plot, spec) {
+    const valueAt = () => {
+      const { idx, left, top } = plot.cursor;
+      const isNear = (trace) => trace.values[idx] != null && Math.abs(plot.valToPos(trace.values[idx], "y") - top) < 10;
+      const own = spec.traces.filter((trace, n) => n === 0 || SHAPES[trace.kind]);
+      return idx != null && Math.abs(plot.valToPos(spec.x[idx], "x") - left) < 10 && own.some(isNear) ? spec.x[idx] : null;
+    };
+    let pressed;
+    plot.over.addEventListener("mousemove", () => (plot.over.style.cursor = valueAt() == null ? "" : "pointer"));
+    plot.over.addEventListener("mousedown", (event) => (pressed = event.clientX));
+    plot.over.addEventListener("mouseup", (event) => {
+      if (!event.button && Math.abs(event.clientX - pressed) < 4 && valueAt() != null) location.assign(`${spec.opens}${valueAt()}/`);
+    });
+  }
+
   // The legend shows each series' own dash or mark, so that colour is never all there is to go by.
   function sample(item) {
     const canvas = Object.assign(document.createElement("canvas"), { width: 56, height: 24 });
@@ -101,7 +156,7 @@
     ctx.setLineDash(item.kind === "line" ? DASHES[item.dash] : []);
     if (item.kind === "line") ctx.stroke(new Path2D("M0 6h28"));
     else if (item.kind === "points") ctx.arc(14, 6, 3, 0, 7), ctx.fill();
-    else if (item.kind === "crosses") cross(ctx, 14, 6, 4), ctx.stroke();
+    else if (SHAPES[item.kind]) SHAPES[item.kind](ctx, 14, 6, 4), ctx.stroke();
     else ctx.fillRect(item.kind === "bars" ? 10 : 0, 0, item.kind === "bars" ? 8 : 28, 12);
     return canvas;
   }
@@ -149,16 +204,20 @@
       stroke: () => colour("grey"), grid: lines, ticks: lines, labelFont: "12px sans-serif", labelSize: 18, ...more,
     });
     const second = spec.second_axis, half = (spec.step ?? 2) / 2;
+    const whole = (min, max) => {
+      const isAll = spec.x.length < 2 || (min === spec.x[0] && max === spec.x.at(-1));
+      return isAll ? spec.span ?? (spec.x.length === 1 ? [min - half, min + half] : null) : null;
+    };
     const options = {
       width: figure.clientWidth || PAPER_WIDTH,
       height: spec.height,
       padding: [10, second ? 0 : 36, 0, 0],
       tzDate: (time) => uPlot.tzDate(new Date(time * 1000), spec.zone ?? "UTC"),
       // Among many lines, the one under the pointer stands out.
-      cursor: { y: false, points: { show: false }, focus: { prox: spec.traces.length > MANY_LINES ? 8 : -1 } },
+      cursor: { y: false, drag: { setScale: !spec.selects, dist: 4 }, points: { show: false }, focus: { prox: spec.traces.length > MANY_LINES ? 8 : -1 } },
       scales: {
-        x: { time: !!spec.zone, range: (u, min, max) => (spec.x.length === 1 ? [min - half, min + half] : [min, max]) },
-        y: scale(spec.axis, spec.thresholds),
+        x: { time: !!spec.zone, range: (u, min, max) => whole(min, max) ?? [min, max] },
+        y: scale(spec.axis, [...spec.thresholds.map((each) => each.value), ...spec.whiskers.flatMap((each) => [each.low, each.high])]),
         ...(second && { second: scale(second, []) }),
       },
       axes: [
@@ -175,7 +234,9 @@
         series: [2 * n + 1, 2 * n + 2], fill: () => colour(band.colour, "33"),
       })),
       hooks: {
-        draw: [(u) => drawThresholds(u, spec.thresholds)],
+        drawClear: [(u) => spec.shaded && shade(u, spec.shaded)],
+        draw: [(u) => drawThresholds(u, spec.thresholds), (u) => drawWhiskers(u, spec.whiskers)],
+        setSelect: [(u) => spec.selects && tellStretch(u, figure)],
         setScale: [(u, key) => key === "x" && u.status && zoomGroup(u, spec)],
       },
     };
@@ -183,6 +244,7 @@
     const plot = new uPlot(options, [spec.x, ...edges, ...spec.traces.map((each) => each.values)], figure);
     const chart = { plot, spec, figure };
     charts.push(chart);
+    if (spec.opens) openOnClick(plot, spec);
     new ResizeObserver(() => refresh(chart)).observe(figure);
   }
 

@@ -1,0 +1,1 @@
+"""The review desk: cases, and what a reviewer sees beside them."""
