@@ -33,9 +33,14 @@ class Installation:
         self.environment["AFORO_HOME"] = str(home)
         self.started = []
 
-    def start(self, *arguments):
+    def python(self, script):
+        self.home.mkdir(exist_ok=True)
+        setup = "import aforo.celery, django; django.setup()\n"
+        return self.start("-c", setup + script, program=sys.executable)
+
+    def start(self, *arguments, program=AFORO):
         process = subprocess.Popen(
-            [AFORO, *map(str, arguments)],
+            [program, *map(str, arguments)],
             env=self.environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -59,6 +59,7 @@ def test_posts_are_stored_by_the_worker_and_forecasts_follow(aforo):
     assert eventually(lambda: aforo.sql(query))[0][0] == pytest.approx(12, abs=0.5)
 
     assert eventually(lambda: aforo.sql("SELECT 1 FROM qc_watch WHERE state = 'archive'"))
+    assert aforo.sql("SELECT part FROM aforo_heartbeat ORDER BY 1") == [("scheduler",), ("worker",)]
 
     (worker,) = [p for p in psutil.Process(process.pid).children() if "worker" in p.cmdline()]
     worker.kill()
