@@ -1,6 +1,7 @@
 """Each check of the audit, with a record that raises it and a near one that does not."""
 
 import csv
+import re
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -18,6 +19,7 @@ from metadata.science.wmo_blocks import against_block
 from metadata.tasks import audit_metadata
 from metadata.visits import visits_due
 from qc.models import SeriesEvent, Watch
+from stations.languages import translations_of
 from stations.models import Network, Series, Site, Station
 from tests.monitoring.records import network_with_jump
 from tests.using import STATION_HEADER, add_stations, at, command, hourly, send, stamp
@@ -266,7 +268,9 @@ def test_a_check_finds_its_fault(check):
     code, words = CASES[check](wrong=True)
     (fault,) = faults(check)
     assert (fault.station and fault.station.code) == code
-    assert words in fault.message
+    assert words in str(fault.message)
+    spanish = translations_of(fault.message)["es"]
+    assert not re.search(r"\b(the|is|its?|of|on|temperature|short)\b", spanish.lower())
 
 
 @pytest.mark.parametrize("check", CASES)
