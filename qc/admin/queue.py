@@ -1,5 +1,6 @@
 """The review queue: a row for each case."""
 
+from copy import copy
 from typing import Any, cast
 
 from django.contrib import admin, messages
@@ -53,6 +54,8 @@ class CaseList(ChangeList):
             super().get_results(request)
             self.result_list = list(self.result_list)
             cases.describe(self.result_list)
+            self.opts: Any = copy(self.opts)  # The page counts its rows by these names.
+            self.opts.verbose_name, self.opts.verbose_name_plural = _("case"), _("cases")
 
 
 @admin.register(Finding)
@@ -88,7 +91,8 @@ class FindingAdmin(ReadOnly, ModelAdmin):
         self, request: Any, queryset: Any, per_page: int, *args: Any, **kwargs: Any
     ) -> Any:
         paginator: Any = Paginator(queryset, per_page)
-        paginator.count = cases.count(request.findings)  # Far quicker than finding each lead.
+        if hasattr(request, "findings"):  # A finding's history page has a paginator too.
+            paginator.count = cases.count(request.findings)  # Far quicker than finding each lead.
         return paginator
 
     def get_urls(self) -> list[Any]:
