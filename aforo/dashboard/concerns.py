@@ -16,7 +16,9 @@ from forecasting.floods.watching import blind_basins
 from forecasting.models import Basin, Filter
 from metadata.models import Action, AuditFinding
 from metadata.visits import count_overdue
+from qc.desk.cases import is_asked
 from qc.models import IS_OPEN, Finding, Message, State
+from qc.models.queries import awaited
 from qc.monitoring import overview
 from stations.admin_tools import may
 from stations.flags import Flag
@@ -90,7 +92,10 @@ def _deliveries() -> Iterator[Concern]:
 
 
 def _findings() -> Iterator[Concern]:
-    counts = dict(Finding.objects.filter(IS_OPEN).values_list("flag").annotate(n=Count("*")))
+    waiting = Finding.objects.filter(IS_OPEN)
+    if awaited().exists():  # As in the queue. Asked first, since it slows the count.
+        waiting = waiting.exclude(is_asked())
+    counts = dict(waiting.values_list("flag").annotate(n=Count("*")))
     for urgency, title, flag in (
         (Urgency.TODAY, _("Findings to review: wrong"), Flag.WRONG.value),
         (Urgency.TODAY, _("Findings to review: suspect"), Flag.SUSPECT.value),

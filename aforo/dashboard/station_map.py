@@ -29,6 +29,8 @@ def stations_on_map(request: HttpRequest) -> JsonResponse:
     for row in sites.order_by().values_list(*columns):
         placed[states.get(row[0], "")].append(row)
     labels = [*State.choices, ("", _("not counted yet") if sees_states else _("station"))]
+    # Earlier groups are drawn on top, and a catalogue must not bury the stations that have data.
+    labels.sort(key=lambda choice: choice[0] in (State.NEVER_HEARD, State.CLOSED, ""))
     page = "qc_monitoredstation" if sees_states else "stations_station"
     return JsonResponse(
         {
