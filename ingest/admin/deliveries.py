@@ -12,13 +12,14 @@ from django.urls import URLPattern, path, reverse
 from django.utils.formats import number_format
 from django.utils.html import format_html, format_html_join
 from django.utils.http import content_disposition_header
-from django.utils.translation import gettext
+from django.utils.text import Truncator
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from unfold.admin import ModelAdmin, TabularInline
 from unfold.decorators import action
 
-from ingest.admin.options_form import OptionsForm
 from ingest.admin.by_hand import entry_page
+from ingest.admin.options_form import OptionsForm
 from ingest.admin.undoing import RereadForm, WithdrawForm, undoing_page
 from ingest.contents import Contents
 from ingest.readers.base import RefusedError
@@ -82,12 +83,12 @@ class ProblemInline(ReadOnly, TabularInline):
 
     @admin.display(description=_("outcome"))
     def cost(self, problem: Problem) -> Any:
-        return _("rejected") if problem.rejected else _("the rest was read")
+        return pgettext("a line", "rejected") if problem.rejected else _("the rest was read")
 
 
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnly, ModelAdmin):
-    list_display = ("__str__", "received_at", "sent_by", "read_as", "state", "result")
+    list_display = ("title", "received_at", "sent_by", "read_as", "state", "result")
     list_filter = ("state", ("format", FormatFilter))
     search_fields = ("name", "sender")
     ordering = ("-pk",)
@@ -98,6 +99,12 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
     inlines = (ProblemInline,)
     actions = ("read_again",)
     actions_detail = ("reread", "withdraw")
+
+    @admin.display(description=_("delivery"), ordering="pk")
+    def title(self, delivery: Delivery) -> str:
+        """A bulletin's long name would push the result off the page."""
+        name = str(delivery)
+        return format_html('<span title="{}">{}</span>', name, Truncator(name).chars(32))
 
     @admin.display(description=_("result"))
     def result(self, delivery: Delivery) -> str:
@@ -136,7 +143,8 @@ class DeliveryAdmin(ReadOnly, ModelAdmin):
     def log(self, delivery: Delivery) -> str:
         rows = (
             (
-                f"{each.made_at:%Y-%m-%d %H:%M} UTC, {each.made_by}: {each.get_action_display()} "
+                f"{each.made_at:%Y-%m-%d %H:%M} UTC, {in_language(each.made_by, 'senders')}: "
+                f"{each.get_action_display()} "
                 f"({in_language(undone_in_words(each.counts))}). {each.reason}",
                 _("Options before:"),
                 _options(each.options_before),
