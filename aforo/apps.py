@@ -12,6 +12,7 @@ class AforoConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("aforo.celery")
+        translate_labels()
         # Django makes each app's permissions in turn, and the roles need them all.
         *_, last = (config for config in apps.get_app_configs() if config.models_module)
         post_migrate.connect(_update_roles, sender=last)
@@ -26,4 +27,3 @@ def _update_roles(sender: AppConfig, **migration: Any) -> None:
     if "role" in migrated.all_models["aforo"]:  # Not after a migration that stops short of it.
         create_permissions(sender, verbosity=0, apps=migrated)
         update_roles()
-        translate_labels()
