@@ -29,5 +29,6 @@ def own_labels() -> Iterator[tuple[str, Any, str, Any]]:
 def translate_labels() -> None:
     for _app, owner, attribute, label in list(own_labels()):
         # Django's own plural is lazy, but only adds an "s" to the English.
-        if isinstance(label, str) or attribute == "verbose_name_plural":
+        is_made_up = attribute == "verbose_name_plural" and attribute not in owner.original_attrs
+        if isinstance(label, str) or is_made_up:
             setattr(owner, attribute, gettext_lazy(str(label)))

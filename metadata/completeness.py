@@ -2,6 +2,7 @@
 
 import pandas as pd
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from metadata.models import Deployment, Inspection, StationDetails
 from metadata.visits import in_service
@@ -28,16 +29,16 @@ def completeness() -> pd.DataFrame:
     for station in in_service(time):
         site, state = latest_sites.get(station.pk), states.get(station.pk)
         facts = {
-            "name": station.name,
-            "position": site and site.latitude is not None,
-            "elevation": site and site.elevation is not None,
-            "identifier": station.pk in identified,
-            "opening date": station.opened,
-            "operation": state and state.operation,
-            "surroundings": state and state.surroundings,
-            "instruments": station.pk in equipped,
-            "calibration": station.pk in calibrated,
-            "inspection": station.pk in inspected,
+            _("name"): station.name,
+            _("position"): site and site.latitude is not None,
+            _("elevation"): site and site.elevation is not None,
+            _("identifier"): station.pk in identified,
+            _("opening date"): station.opened,
+            _("operation"): state and state.operation,
+            _("surroundings"): state and state.surroundings,
+            _("instruments"): station.pk in equipped,
+            _("calibration"): station.pk in calibrated,
+            _("inspection"): station.pk in inspected,
         }
         lacking = [name for name, fact in facts.items() if not fact]
         score, network = 100 - 100 * len(lacking) // len(facts), station.network

@@ -8,6 +8,7 @@ from django.conf import settings
 
 import qc.wording  # noqa: F401  It declares every rule.
 from aforo.labels import own_labels
+from forecasting.science.methods import predictor_names
 from metadata.defaults import CHECKLISTS
 from qc.checks.rules import RULES, SEVERITY_NAMES
 from qc.checks.slips import SLIPS
@@ -26,6 +27,8 @@ def declared() -> Iterator[tuple[str, str]]:
     for name, sections in CHECKLISTS.items():
         for text in (name, *sections, *chain(*sections.values())):
             yield "metadata/defaults.py", text
+    for text in (*predictor_names("default", ()), *predictor_names("ideam", ())):
+        yield "forecasting/science", text
     for text in BUILT_IN.values():
         yield "qc/profiles.py", text
     for rule in RULES.values():

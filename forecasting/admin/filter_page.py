@@ -14,6 +14,7 @@ from forecasting.admin.common import DatesForm, error_unit, latest_run, page, re
 from forecasting.admin.verification import score_rows
 from forecasting.history import history, vectors
 from forecasting.models import Filter, ForecastSeries
+from forecasting.templatetags.predictors import predictor_label
 from forecasting.verification import filters_in, verification
 from stations.charts import Axis, Band, Chart, Threshold, Trace
 from stations.commands import Selection
@@ -101,7 +102,7 @@ def _regression(filter: Filter, rows: pd.DataFrame) -> dict[str, Any]:
         _chart(
             title,
             rows,
-            [Trace(name, table[name]) for name in filter.predictors],
+            [Trace(predictor_label(name), table[name]) for name in filter.predictors],
             axis,
             thresholds=[Threshold(0)] if len(filter.predictors) > 1 else [],
         )

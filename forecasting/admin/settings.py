@@ -10,6 +10,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from forecasting.admin.common import offer
 from forecasting.models import Filter, Method
 from forecasting.models.filters import validate_seasons
+from forecasting.templatetags.predictors import predictor_label
 
 _AS_IT_IS = ("", _("Leave as it is"))
 
@@ -17,7 +18,7 @@ _AS_IT_IS = ("", _("Leave as it is"))
 def _optional(filters: Iterable[Filter]) -> list[tuple[str, str]]:
     """The first predictor is the constant, or all that ideam has."""
     names = dict.fromkeys(name for f in filters for name in (*f.predictors[1:], *f.left_out))
-    return [(name, name) for name in names]
+    return [(name, predictor_label(name)) for name in names]
 
 
 class SettingsForm(forms.ModelForm):
@@ -59,7 +60,7 @@ class ManySettingsForm(forms.Form):
         max_length=200,
         required=False,
         validators=[validate_seasons],
-        widget=forms.TextInput({"placeholder": "wet: 4-5, 10-11"}),
+        widget=forms.TextInput({"placeholder": _("wet: 4-5, 10-11")}),
     )
     no_seasons = forms.BooleanField(label=_("remove the seasons"), required=False)
     running_noise = _switch("running_noise")
@@ -70,7 +71,11 @@ class ManySettingsForm(forms.Form):
     def __init__(self, data: Any, filters: list[Filter]) -> None:
         super().__init__(data)
         offer(self, "leave_out", _optional(filters))
-        offer(self, "take_back", sorted({(name, name) for f in filters for name in f.left_out}))
+        offer(
+            self,
+            "take_back",
+            sorted({(name, predictor_label(name)) for f in filters for name in f.left_out}),
+        )
 
     def clean(self) -> None:
         given = self.cleaned_data

@@ -4,6 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from forecasting.models.forecasts import ForecastSeries
@@ -103,7 +104,10 @@ class Adjustment(models.Model):
         default_permissions = ()
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} of {self.filter}"
+        return gettext("%(kind)s of %(filter)s") % {
+            "kind": self.get_kind_display(),
+            "filter": self.filter,
+        }
 
 
 class FilterState(models.Model):

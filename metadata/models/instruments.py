@@ -4,6 +4,7 @@ import pgtrigger
 from django.contrib.postgres.fields import DateTimeRangeField
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from stations.history import hashed, lasts, logged, one_at_a_time
@@ -95,7 +96,11 @@ class Deployment(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.instrument}: {self.variable} at {self.station.code}"
+        return gettext("%(instrument)s: %(variable)s at %(station)s") % {
+            "instrument": self.instrument,
+            "variable": self.variable,
+            "station": self.station.code,
+        }
 
     def clean(self) -> None:
         if self.instrument_id and self.period:

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.utils.dates import MONTHS
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from qc.checks.rules import OFF, PROFILES
@@ -83,4 +84,4 @@ class RuleChange(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.rule} in {self.profile}"
+        return gettext("%(rule)s in %(profile)s") % {"rule": self.rule, "profile": self.profile}

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from stations.models.deliveries import Delivery
@@ -71,7 +72,10 @@ class Observation(CheckedValue):
         ]
 
     def __str__(self) -> str:
-        return f"{self.series} at {self.time:%Y-%m-%d %H:%M} UTC"
+        return gettext("%(what)s at %(time)s UTC") % {
+            "what": self.series,
+            "time": f"{self.time:%Y-%m-%d %H:%M}",
+        }
 
 
 class SetAsideValue(ReportedValue):
@@ -134,4 +138,8 @@ class Review(models.Model):
 
     def __str__(self) -> str:
         name = self.series.name_at(self.pressure)
-        return f"{name} at {self.time:%Y-%m-%d %H:%M} UTC {self.get_action_display()}"
+        value = gettext("%(what)s at %(time)s UTC") % {
+            "what": name,
+            "time": f"{self.time:%Y-%m-%d %H:%M}",
+        }
+        return f"{value} {self.get_action_display()}"

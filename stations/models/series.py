@@ -3,7 +3,7 @@
 from datetime import time
 
 from django.db import models
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from stations.catalogue import Statistic
@@ -53,7 +53,7 @@ class Series(models.Model):
     day_end = models.TimeField(_("end of the day"), default=time(0))
 
     class Meta:
-        verbose_name_plural = _("series")
+        verbose_name_plural = pgettext_lazy("plural", "series")
         constraints = [
             models.UniqueConstraint(
                 fields=["station", "variable", "period", "sensor", "aloft"],

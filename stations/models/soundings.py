@@ -1,6 +1,7 @@
 """Upper-air ascents."""
 
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from stations.models.observations import CheckedValue
@@ -18,7 +19,10 @@ class Sounding(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.station.code} at {self.time:%Y-%m-%d %H:%M} UTC"
+        return gettext("%(what)s at %(time)s UTC") % {
+            "what": self.station.code,
+            "time": f"{self.time:%Y-%m-%d %H:%M}",
+        }
 
 
 class SoundingLevel(CheckedValue):

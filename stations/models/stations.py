@@ -13,6 +13,7 @@ from django.db.models.functions import Upper
 from django.utils.translation import gettext_lazy as _
 
 from stations.history import logged
+from stations.sentences import in_language
 from stations.zones import zone_name
 
 RAIN_DAY_PRESETS = {"IDEAM": time(7), "CONAGUA": time(8)}
@@ -91,7 +92,7 @@ class Station(models.Model):
         try:
             self.timezone = zone_name(self.timezone)
         except ValueError as error:
-            raise ValidationError({"timezone": str(error)}) from error
+            raise ValidationError({"timezone": in_language(error)}) from error
 
 
 @logged()

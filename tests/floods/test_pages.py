@@ -50,7 +50,7 @@ def settings_form(client, db):
     sign_in(client, "add_basin", "change_basin")
     ids = dict(Station.objects.values_list("code", "pk"))
     form = {"code": "RIO", "outlet": ids["OUT"], "area": 50, "step": "1d", "leads": "2, 1"}
-    form |= {"when_gauge_missing": "reweigh", "process_noise": "zero"}
+    form |= {"when_gauge_missing": "reweigh", "process_noise": "zero", "contacts-0-language": "en"}
     for rows, count in {"gauges": 2, "levels": 1, "contacts": 1}.items():
         form |= {f"{rows}-TOTAL_FORMS": count, f"{rows}-INITIAL_FORMS": 0}
     form |= {"gauges-0-station": ids["RAIN"], "gauges-1-station": ids["HILL"]}
