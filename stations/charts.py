@@ -32,6 +32,7 @@ class Trace:
     colour: Colour = ""
     dash: Dash = ""
     on_second_axis: bool = False
+    is_faint: bool = False  # It is there for comparison.
 
 
 @dataclass(frozen=True)

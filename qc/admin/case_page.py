@@ -54,7 +54,7 @@ def case_page(request: HttpRequest, case: Case, *, is_in_queue: bool) -> HttpRes
     facts |= {"may_review": may(request, DECIDE), "last_act": last_act(request)}
     facts |= {"queue_url": _queue_url(filters), "opts": Finding._meta}
     title = f"{case.series.name_at(case.pressure)}, {case.time:%Y-%m-%d %H:%M} UTC"
-    return page(request, "qc/case.html", title, original=title, **facts)
+    return page(request, "qc/case.html", title, **facts)
 
 
 def _act(request: HttpRequest, form: CaseForm, subject: acts.Subject) -> list[acts.Record]:

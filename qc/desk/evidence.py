@@ -16,6 +16,7 @@ from qc.desk.showing import row, shown, value_url
 from qc.models import Finding, Query
 from qc.reviewing import Case, standing
 from stations import bulk, values
+from stations.flags import Flag
 from stations.models import Delivery, Observation, Review, SetAsideValue
 from stations.periods import DAY
 
@@ -113,8 +114,12 @@ def _at_the_surface(subject: Subject, findings: list[Finding], around: list[Any]
         "expected": pictures.expected_range(findings),
         "related": list(related),
         "neighbours": [(each, cells.get(each.series.pk)) for each in others],
-        "alongside": sorted(report, key=lambda cell: cell["value"].series.measure),
+        "alongside": sorted(report, key=lambda cell: _doubted_first(cell["value"])),
     } | _chart_url(case, first=_minute(span[0]), last=_minute(span[1]), zone="utc")
+
+
+def _doubted_first(value: Observation) -> tuple[bool, str]:
+    return value.flag not in (Flag.SUSPECT, Flag.WRONG), value.series.measure
 
 
 def _minute(seconds: int) -> str:

@@ -22,6 +22,15 @@ from stations.periods import DAY, HOUR, period_seconds
 DRAWN = ("value", "corrected", "flag")
 _STRETCHES = 700  # About one for every two pixels.
 _NEIGHBOURS: tuple[Colour, ...] = ("blue", "green", "pink", "olive")
+# A shift could take these past their limits.
+_BOUNDED = (
+    "wind_speed",
+    "wind_gust",
+    "visibility",
+    "cloud_cover",
+    "discharge",
+    "relative_humidity",
+)
 _FEWEST_USUAL, _USUAL_SHARE = 10, (0.05, 0.95)
 
 
@@ -87,20 +96,9 @@ def with_neighbours(
         shift = (own.reindex(x) - at_ours).median() if is_smooth(series) else np.nan
         if np.isfinite(shift) and (shift := round(shift, 1)) and series.variable_id not in _BOUNDED:
             label, at_ours = f"{label} ({shift:+g})", at_ours + shift
-        traces.append(
-            Trace(label, at_ours, "line" if is_smooth(series) else "points", colour, "dashed")
-        )
+        kind: Any = "line" if is_smooth(series) else "points"
+        traces.append(Trace(label, at_ours, kind, colour, "dashed", is_faint=True))
     return replace(chart, traces=[*chart.traces, *traces])
-
-
-_BOUNDED = (
-    "wind_speed",
-    "wind_gust",
-    "visibility",
-    "cloud_cover",
-    "discharge",
-    "relative_humidity",
-)
 
 
 def _usable(rows: pd.DataFrame) -> pd.Series:

@@ -53,7 +53,7 @@ def _panel(
             _("height less the standard atmosphere's (m)"),
             value - _standard_height(pressure),
         )
-    ticks = round_levels(value.min() - 0.5, value.max() + 0.5, 4)
+    ticks = round_levels(value.min(), value.max() + 0.5, 5)
 
     def x(numbers: Any) -> Any:
         return np.interp(numbers, ticks[[0, -1]], (_LEFT, _RIGHT)).round(1)

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from qc.desk.cases import Run
@@ -28,8 +28,9 @@ def ask(case: Case, run: Run | None, question: str, user: User) -> Query:
         **about, first=first, last=last, user=user, question=question or _usual_question()
     )
     recipients = Recipient.objects.filter(station=case.series.station_id)
-    for address in set(recipients.values_list("address", flat=True)):
-        query.messages.add(_letter(query, case, question, address))
+    for address, language in dict(recipients.values_list("address", "language")).items():
+        with translation.override(language):
+            query.messages.add(_letter(query, case, question, address))
     return query
 
 

@@ -53,7 +53,8 @@
       .then((text) => {
         const rows = [...new DOMParser().parseFromString(text, "text/html").querySelectorAll(".aforo table:not([hidden]) tr")];
         const at = rows.findIndex((row) => row.matches(".aforo-this"));
-        quote.append(...rows.filter((row, n) => n === 0 || Math.abs(n - at) <= 1));
+        const hasHeader = /[,;\t]/.test(rows[0]?.querySelector("code").textContent);
+        quote.append(...rows.filter((row, n) => (n === 0 && hasHeader) || Math.abs(n - at) <= 1));
       })
       .catch(() => {}); // The page was left meanwhile.
   }

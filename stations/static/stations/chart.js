@@ -65,7 +65,7 @@
       bars: { paths: uPlot.paths.bars({ size: [0.8, 40, 1] }), width: 0, fill: () => colour(trace.colour, "aa") },
     };
     return {
-      label: trace.label, scale: trace.on_second_axis ? "second" : "y", stroke, width: many ? 1 : 1.75,
+      label: trace.label, scale: trace.on_second_axis ? "second" : "y", stroke, width: many || trace.is_faint ? 1 : 1.75, alpha: trace.is_faint ? 0.7 : 1,
       points: { show: false }, value: (u, v) => number(v, axis), ...(kinds[trace.kind] ?? { paths: marks(SHAPES[trace.kind]), width: 1.75 }),
     };
   }
@@ -81,7 +81,7 @@
     const range = (u, least, most) => {
       const held = [least, axis.most ? Math.min(most, axis.most) : most, axis.from_zero ? 0 : null, ...inView];
       const known = held.filter((each) => each != null);
-      if (!known.length) return [0, 1];
+      if (!known.some(Boolean)) return [0, 1];
       const [low, high] = uPlot.rangeNum(Math.min(...known), Math.max(...known), 0.1, true);
       return [low, low + (high - low) / axis.share];
     };
