@@ -7,6 +7,7 @@ from typing import Any
 from celery import Celery, signals
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aforo.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # They would load the admin and the API.
 
 app = Celery("aforo")
 app.config_from_object("django.conf:settings", namespace="CELERY")

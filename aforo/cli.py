@@ -1,6 +1,5 @@
 """The entry point of `aforo` and `manage.py`. Commands themselves are Django's kind."""
 
-import gc
 import io
 import os
 import signal
@@ -8,9 +7,9 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from importlib.metadata import version
 
 from aforo.home import SetupError, create_home, home_folder
+from aforo.starting import loading
 
 USAGE = """\
 Aforo: a database for weather and river station networks.
@@ -54,6 +53,8 @@ def main() -> None:
         print(USAGE.format(home=home_folder()))
         return
     if arguments == ["--version"]:
+        from importlib.metadata import version
+
         print(f"Aforo {version('aforo')}")
         return
     for stop in (signal.SIGTERM, signal.SIGHUP):
@@ -79,15 +80,13 @@ def _run(arguments: list[str]) -> None:
         create_home(home_folder())
     os.environ["DJANGO_SETTINGS_MODULE"] = "aforo.settings"
     # Imported late, so that `aforo --help` is quick and the demo can choose its home first.
-    import django
-    from django.core.management import execute_from_command_line, get_commands
+    with loading():
+        import django
+        from django.core.management import execute_from_command_line, get_commands
 
-    gc.disable()  # What is imported stays for good, and searching it for garbage slows the start.
-    django.setup()
-    from aforo.installation import opened
+        django.setup()
+        from aforo.installation import opened
 
-    gc.freeze()
-    gc.enable()
     needs_database = not asks_for_help and command in get_commands()
     with opened(prepare=command not in _SCHEMA_COMMANDS) if needs_database else nullcontext():
         execute_from_command_line(["aforo", *arguments])

@@ -45,7 +45,7 @@ INSTALLED_APPS = [
     "aforo",
     "unfold",
     "unfold.contrib.filters",
-    "django.contrib.admin",
+    "aforo.late_admin.LateAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

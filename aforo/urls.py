@@ -5,6 +5,8 @@ from django.views.generic import RedirectView
 from aforo.dashboard.station_map import stations_on_map
 from aforo.languages import choose_language
 
+admin.autodiscover()
+
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/map/", admin.site.admin_view(stations_on_map), name="station-map"),

@@ -23,3 +23,4 @@ class QcConfig(AppConfig):
         import_module("qc.monitoring.flood_alerts")
         import_module("qc.monitoring.notes")
         import_module("qc.monitoring.timeline")
+        import_module("qc.period_reviewing")

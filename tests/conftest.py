@@ -2,9 +2,14 @@ import gc
 
 import pytest
 from django.conf import settings
+from django.contrib import admin
 
 from aforo.embedded.layout import Cluster
 from aforo.embedded.server import running
+
+
+def pytest_sessionstart():
+    admin.autodiscover()  # Some tests go through every page that is registered.
 
 
 def pytest_collection_finish():

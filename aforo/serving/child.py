@@ -11,13 +11,15 @@ import warnings
 import django
 
 from aforo.serving.supervisor import GRACE
+from aforo.starting import loading
 
 
 def run_web(listener: str) -> None:
     from django.conf import settings
 
-    from aforo.serving.web import web_server
-    from aforo.wsgi import application
+    with loading():
+        from aforo.serving.web import web_server
+        from aforo.wsgi import application
 
     # Connecting anew would cost more than the rest of a station's request.
     settings.DATABASES["default"].update(CONN_MAX_AGE=300, CONN_HEALTH_CHECKS=True)
@@ -45,7 +47,8 @@ def _stop_with_parent() -> None:
 def main(part: str, *arguments: str) -> None:
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-    django.setup()
+    with loading():
+        django.setup()
     if part == "web":
         run_web(*arguments)
     elif part == "worker":
