@@ -27,6 +27,7 @@ class ScheduleAdmin(EditOnly, ModelAdmin):
     """The tasks are Aforo's own. A manager chooses whether, and how often, they run."""
 
     list_display = ("title", "interval", "enabled", "last_run_at")
+    list_select_related = ("interval",)
     fields = ("title", "interval", "enabled")
     readonly_fields = ("title",)
 

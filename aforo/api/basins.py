@@ -10,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, FloatField, IntegerField
 
 from forecasting.floods import alerts, exporting, tables, wording
+from forecasting.floods.discharge import curves_of_outlets
 from forecasting.floods.verifying import Record
 from forecasting.models import Basin, FloodAlert
 from stations.api import parameters
@@ -78,7 +79,9 @@ class Basins(Table):
 
     def queryset(self) -> QuerySet[Basin]:
         basins = Basin.objects.filter(**self.selection.conditions("outlet"))
-        return basins.select_related("outlet").prefetch_related("gauges__station", "levels")
+        return basins.select_related("outlet").prefetch_related(
+            "gauges__station", "levels", curves_of_outlets()
+        )
 
     def columns(self) -> list[str]:
         return super().columns()[: BasinSerializer.Meta.fields.index("leads")]

@@ -1,5 +1,6 @@
 """What needs attention. Each source is asked only for a user who may open what it links to."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from enum import IntEnum
@@ -18,7 +19,6 @@ from metadata.models import Action, AuditFinding
 from metadata.visits import count_overdue
 from qc.desk.cases import is_asked
 from qc.models import IS_OPEN, Finding, Message, State
-from qc.models.queries import awaited
 from qc.monitoring import overview
 from stations.admin_tools import may
 from stations.flags import Flag
@@ -93,14 +93,17 @@ def _deliveries() -> Iterator[Concern]:
 
 def _findings() -> Iterator[Concern]:
     waiting = Finding.objects.filter(IS_OPEN)
-    if awaited().exists():  # As in the queue. Asked first, since it slows the count.
-        waiting = waiting.exclude(is_asked())
-    counts = dict(waiting.values_list("flag").annotate(n=Count("*")))
+    # Those awaiting a station's answer are not in the queue. Two counts are quicker than one.
+    every, asked = (
+        Counter(dict(findings.values_list("flag").annotate(n=Count("*"))))
+        for findings in (waiting, waiting.filter(is_asked()))
+    )
+    counts = every - asked
     for urgency, title, flag in (
         (Urgency.TODAY, _("Findings to review: wrong"), Flag.WRONG.value),
         (Urgency.TODAY, _("Findings to review: suspect"), Flag.SUSPECT.value),
     ):
-        yield Concern(urgency, counts.get(flag, 0), title, _list("qc_finding", flag__exact=flag))
+        yield Concern(urgency, counts[flag], title, _list("qc_finding", flag__exact=flag))
 
 
 def _silences() -> Iterator[Concern]:

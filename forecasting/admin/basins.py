@@ -19,7 +19,7 @@ from forecasting.admin.basin_now import flow_text, state_of
 from forecasting.admin.basin_page import basin_page
 from forecasting.floods.alerts import is_current, risks
 from forecasting.floods.setting_up import note_edit, outline_area, remarks_on_basin
-from forecasting.floods.watching import blind_spot
+from forecasting.floods.watching import blind_spot, for_listing
 from forecasting.floods.weighing import Weigher
 from forecasting.floods.wording import chance_text, local_time
 from forecasting.models import Basin, BasinGauge, BasinStep, FloodAlert, FloodContact, WarningLevel
@@ -84,8 +84,8 @@ class BasinAdmin(ModelAdmin):
         step = BasinStep.objects.filter(basin=OuterRef("pk"), time=OuterRef("last_step"))
         latest = {name: Subquery(step.values(name)) for name in ("flow", "degraded")}
         still_open = Prefetch("alerts", FloodAlert.objects.filter(ended_at=None), "open_alerts")
-        basins = super().get_queryset(request).select_related("outlet").defer("outline")
-        return basins.annotate(**latest).prefetch_related("levels", still_open)
+        basins = for_listing(super().get_queryset(request))
+        return basins.annotate(**latest).prefetch_related(still_open)
 
     def get_urls(self) -> list[Any]:
         view = self.admin_site.admin_view(self._forecast)

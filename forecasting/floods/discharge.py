@@ -1,8 +1,10 @@
 """A station's flow: measured, from its stage, or routed. It is worked out on every reading."""
 
 from datetime import datetime
+from typing import Any
 
 import pandas as pd
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike
 
@@ -69,9 +71,20 @@ def _reservoir_at(station: Station) -> Reservoir | None:
 
 def _curve_at(station: Station, time: int | datetime) -> Curve | None:
     moment = time if isinstance(time, datetime) else bulk.to_datetime(time)
-    curves = RatingCurve.objects.filter(station=station, station__reservoir=None)
-    found = curves.filter(period__contains=moment).first()
+    if hasattr(station, "usable_curves"):
+        found = next((each for each in station.usable_curves if moment in each.period), None)
+    else:
+        found = _usable_curves().filter(station=station, period__contains=moment).first()
     return found.curve if found else None
+
+
+def _usable_curves() -> QuerySet[RatingCurve]:
+    return RatingCurve.objects.filter(station__reservoir=None)
+
+
+def curves_of_outlets() -> Any:
+    """To prefetch for a list of basins, which then asks for no curve one by one."""
+    return Prefetch("outlet__rating_curves", _usable_curves(), "usable_curves")
 
 
 def _why_no_discharge(station: Station, is_outflow: bool = False) -> str:

@@ -25,8 +25,11 @@ LONGEST_SPAN = 2 * DAY
 def series_of(station: Station, variable: str) -> list[Series]:
     """Of each period, the finest first: the main sensor's series, or else the only one."""
     by_span = defaultdict(list)
-    stored = Series.objects.filter(station=station, variable=variable, aloft=False)
-    for series in stored.order_by("sensor"):
+    # Chosen here and not in the database, so that a list of stations can prefetch them.
+    stored = (
+        each for each in station.series.all() if each.variable_id == variable and not each.aloft
+    )
+    for series in sorted(stored, key=lambda each: each.sensor):
         by_span[period_seconds(series.period)].append(series)
     return [
         rivals[0]

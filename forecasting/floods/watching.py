@@ -1,10 +1,11 @@
 """Warning levels that cannot do their job, which must never go unnoticed."""
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from forecasting.floods import river
-from forecasting.floods.discharge import flow_at_stage
+from forecasting.floods.discharge import curves_of_outlets, flow_at_stage
 from forecasting.models import Basin, Reservoir
 from stations.models import Station
 
@@ -21,7 +22,7 @@ def blind_spot(basin: Basin) -> str:
     outlet, levels = basin.outlet, basin.levels.all()
     if not levels or flow_at_stage(outlet, 0, basin.last_step or timezone.now()) is not None:
         return ""
-    is_reservoir = Reservoir.objects.filter(station=outlet).exists()
+    is_reservoir = hasattr(outlet, "reservoir")
     if not is_reservoir and not river.series_of(outlet, "discharge"):
         return _(
             "No rating curve is valid now, so the outlet's stage gives no flow and a flood can "
@@ -33,6 +34,12 @@ def blind_spot(basin: Basin) -> str:
     return ""
 
 
+def for_listing(basins: QuerySet[Basin]) -> QuerySet[Basin]:
+    """With all that `blind_spot` looks at."""
+    basins = basins.select_related("outlet__reservoir").defer("outline")
+    return basins.prefetch_related("levels", "outlet__series", curves_of_outlets())
+
+
 def blind_basins() -> list[tuple[Basin, str]]:
-    basins = Basin.objects.select_related("outlet").defer("outline").prefetch_related("levels")
+    basins = for_listing(Basin.objects.all())
     return [(basin, why) for basin in basins if (why := blind_spot(basin))]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_celery_beat.models import PeriodicTask
 from unfold.admin import ModelAdmin
 
-from ingest.gfs.downloading import box_of
+from ingest.gfs.downloading import boxes_of
 from ingest.models import GfsDownload, GfsRun
 from ingest.tasks import download_gfs
 from stations.admin_tools import ReadOnly
@@ -27,9 +27,15 @@ class GfsDownloadAdmin(ModelAdmin):
     def last_error(self, download: GfsDownload) -> str:
         return in_language(download.error) or "–"
 
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listed = super().get_changelist_instance(request)
+        for download, box in zip(listed.result_list, boxes_of(listed.result_list), strict=True):
+            download.box = box
+        return listed
+
     @admin.display(description=_("area"))
-    def area(self, download: GfsDownload) -> str:
-        box = box_of(download)
+    def area(self, download: Any) -> str:
+        box = download.box
         area = '<span class="aforo-tight">{2}° … {3}° N<br>{0}° … {1}° E</span>'
         return format_html(area, *box) if box else str(_("No station has a position."))
 

@@ -13,7 +13,7 @@ from ingest.deliveries import process, receive
 from ingest.gfs import nomads
 from ingest.models import GfsDownload, GfsRun
 from ingest.positions import places_of
-from ingest.readers.base import Options
+from ingest.readers.base import Options, Place
 from ingest.readers.grib.reader import INSTALL
 from stations import bulk
 from stations.models import Station
@@ -112,8 +112,22 @@ class Turn:
 
 def box_of(download: GfsDownload) -> nomads.Box | None:
     stations = download.network.stations.all() if download.network else Station.objects.all()
+    return _box(download, places_of(stations))
+
+
+def boxes_of(downloads: Iterable[GfsDownload]) -> list[nomads.Box | None]:
+    """Reads the stations once for them all."""
+    places = places_of(Station.objects.all())
+    networks = dict(Station.objects.values_list("code", "network"))
+    return [
+        _box(each, [at for at in places if each.network_id in (None, networks.get(at.station))])
+        for each in downloads
+    ]
+
+
+def _box(download: GfsDownload, places: list[Place]) -> nomads.Box | None:
     since = bulk.to_seconds(timezone.now() - timedelta(days=download.days_back))
-    places = [place for place in places_of(stations) if place.last > since]
+    places = [place for place in places if place.last > since]
     latitudes, longitudes = [p.latitude for p in places], [p.longitude for p in places]
     return nomads.box_around(latitudes, longitudes, download.margin) if places else None
 

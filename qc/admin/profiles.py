@@ -7,7 +7,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import TextField
+from django.db.models import Q, QuerySet, TextField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -50,9 +50,12 @@ class ProfileAdmin(NamesTheEditor):
     formfield_overrides = {TextField: {"widget": UnfoldAdminTextInputWidget}}
     actions = None
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Profile]:
+        return super().get_queryset(request).annotate(is_chosen=Q(pk=stored_profile().pk))
+
     @admin.display(description=_("in use"), boolean=True)
-    def is_in_use(self, profile: Profile) -> bool:
-        return profile == stored_profile()
+    def is_in_use(self, profile: Any) -> bool:
+        return bool(profile.is_chosen)
 
     @admin.display(description=_("description"))
     def about(self, profile: Profile) -> str:
@@ -68,7 +71,9 @@ class ProfileAdmin(NamesTheEditor):
         return super().get_form(request, obj, change, **kwargs | form)
 
     def has_delete_permission(self, request: HttpRequest, obj: Profile | None = None) -> bool:
-        is_needed = obj is not None and (obj.name in BUILT_IN or obj.in_use or self.is_in_use(obj))
+        is_needed = obj is not None and (
+            obj.name in BUILT_IN or obj.in_use or obj == stored_profile()
+        )
         return not is_needed and super().has_delete_permission(request, obj)
 
     def save_model(self, request: HttpRequest, obj: Profile, form: Any, change: bool) -> None:
