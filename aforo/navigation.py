@@ -37,6 +37,7 @@ SIDEBAR = [
         "items": [
             {"title": _("Overview"), "icon": "home", "link": reverse_lazy("admin:index")},
             _item(_("Review queue"), "flag", "qc", "finding"),
+            _item(_("Charts"), "monitoring", "stations", "series"),
             _item(_("Stations' state"), "monitor_heart", "qc", "monitoredstation"),
             _item(_("Deliveries"), "inbox", "stations", "delivery"),
             _item(_("Upload a file"), "upload_file", "ingest", "draft", "stations.add_delivery"),
@@ -48,6 +49,7 @@ SIDEBAR = [
     _folded(
         _("Quality control"),
         _item(_("Drifts and jumps"), "trending_up", "qc", "seriesevent"),
+        _item(_("Queries"), "contact_support", "qc", "query"),
         _item(_("Decisions"), "history", "stations", "review"),
         _item(_("Decisions on periods"), "date_range", "qc", "periodreview"),
         _item(_("Check profiles"), "tune", "qc", "profile"),
