@@ -54,11 +54,12 @@ def _records_of(station: Station) -> dict[Any, Any]:
 def _changes(model: Any, ids: Any) -> Iterator[Change]:
     log = log_models()[model]
     fields = [f for f in log._meta.concrete_fields if f.name != "id" and f.name[:4] != "pgh_"]
+    labels = {field: str(model._meta.get_field(field.name).verbose_name) for field in fields}
     actions = {"insert": _("added"), "update": _("changed"), "delete": _("deleted")}
     standing: dict[int, dict[str, str]] = {}
     name_of = cache(_name_of)
     for row in log.objects.filter(pgh_obj__in=ids).select_related("pgh_context").order_by("pk"):
-        after = {str(field.verbose_name): _fact(field, row, name_of) for field in fields}
+        after = {labels[field]: _fact(field, row, name_of) for field in fields}
         before = standing.get(row.pgh_obj_id, {})
         standing[row.pgh_obj_id] = after
         if row.pgh_label == "delete":

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext, gettext_noop, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from metadata.models.instruments import Instrument
@@ -104,7 +104,7 @@ class Answer(models.Model):
     """It has its own copy of the question, which outlasts an edit of the checklist."""
 
     class Result(models.TextChoices):
-        PASSED = "passed", _("good")
+        PASSED = "passed", pgettext_lazy("checklist", "good")
         FAILED = "failed", _("at fault")
         NOT_APPLICABLE = "na", _("does not apply")
 

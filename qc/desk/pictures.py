@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from numpy.typing import NDArray
 
 from qc.desk.surroundings import Neighbour
@@ -119,7 +120,7 @@ def with_expectations(
     limits = {f.numbers["limit"]: f.rule for f in findings if f.level == 1 and "limit" in f.numbers}
     chart = replace(chart, thresholds=[Threshold(at, rule, "red") for at, rule in limits.items()])
     if expected := expected_range(findings):
-        chart = replace(chart, whiskers=[Whisker(time, *expected, _("expected"))])
+        chart = replace(chart, whiskers=[Whisker(time, *expected, pgettext("range", "expected"))])
     usable, x = _usable(longer), np.asarray(chart.x)
     if not is_smooth(series) or usable.empty:
         return chart

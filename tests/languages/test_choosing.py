@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.test import Client
 from django.utils import translation
 
@@ -69,6 +70,13 @@ def test_the_switch_takes_only_known_languages_and_pages_of_its_own(admin_client
         assert admin_client.post(SWITCH, {"language": "es", "next": back}).url == "/admin/"
 
 
+def test_a_refusal_and_a_missing_page_are_translated(client):
+    client.force_login(User.objects.create_user("new", is_staff=True))
+    client.post(SWITCH, {"language": "es"})
+    assert "Sus roles no permiten" in client.get("/admin/auth/user/").text
+    assert "Esta página no existe" in client.get("/admin/nothing/").text
+
+
 def test_the_api_and_csv_files_do_not_change(admin_client, station):
     def read(**headers):
         report = {"first": "2024-02-28", "last": "2024-03-31", "action": "csv"}
@@ -104,7 +112,7 @@ def test_a_date_is_not_guessed_in_spanish():
     with translation.override("es"):
         field = moment_field("When")
         assert field.clean("2024-03-01 05:00") == at(5)
-        with pytest.raises(Exception, match="fecha"):
+        with pytest.raises(ValidationError, match="fecha"):
             field.clean("03/04/2024")
 
 
