@@ -143,5 +143,5 @@ def test_what_cannot_be_read_says_why(monkeypatch):
     with pytest.raises(RefusedError, match="Ingest a stations file"):
         reading.read(message(280))
     monkeypatch.setattr("ingest.readers.grib.reader.find_spec", lambda _: None)
-    with pytest.raises(RefusedError, match=r"aforo\[wmo\]"):
+    with pytest.raises(RefusedError, match="pip install eccodes eccodeslib"):
         read(message(280))

@@ -13,7 +13,10 @@ from ingest.readers.grib.parameters import EASTWARD, NORTHWARD, PARAMETERS, RAIN
 from ingest.readers.isolation import CrashError, apart
 
 NAME = "GRIB2"
-INSTALL = "Reading GRIB needs ecCodes. Install it with: pip install 'aforo[wmo]'"
+INSTALL = (
+    "Reading GRIB needs ecCodes. Run this in Aforo's environment, then try again: "
+    "pip install eccodes eccodeslib"
+)
 _READ = "2 m temperature, its extremes, dew point, humidity, rain, 10 m wind, cloud and pressure"
 _STATIONS_NAMED = 8
 _DECIMALS = 6  # Drops the binary noise of converting units.

@@ -25,7 +25,10 @@ from ingest.readers.wis.framing import Frame, find_frames
 from ingest.readers.wis.identity import identify, placed
 
 NAME = "BUFR"
-_INSTALL = "Reading BUFR needs ecCodes. Install it with: pip install 'aforo[wmo]'"
+_INSTALL = (
+    "Reading BUFR needs ecCodes. Run this in Aforo's environment, then try again: "
+    "pip install eccodes eccodeslib"
+)
 _MOVED = "Surface reports made shortly before their nominal hour, and stored at that hour"
 _RELEASED = "Soundings stored at their nominal hour, not at their launch"
 _THINNED = "Values left out because another level of their ascent has the same pressure"

@@ -257,7 +257,7 @@ def test_a_crash_of_the_decoder_costs_only_its_message(monkeypatch):
 
 def test_without_eccodes_the_refusal_says_what_to_install(monkeypatch):
     monkeypatch.setattr(bufr, "find_spec", lambda _: None)
-    with pytest.raises(RefusedError, match=r"pip install 'aforo\[wmo\]'"):
+    with pytest.raises(RefusedError, match="pip install eccodes eccodeslib"):
         read(brief())
 
 
