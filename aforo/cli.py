@@ -38,11 +38,14 @@ usage: aforo COMMAND [OPTIONS]        aforo COMMAND --help explains one
   serve            run the admin, the API, the worker and the schedule
   createsuperuser  create the first account for the admin
   user add NAME    add an account with a role
+  backup FILE      write everything to one file, even while Aforo runs
+  restore FILE     load such a file into a new installation
 
 Django's other commands work too: aforo help --commands
 Data is kept in {home} (set AFORO_HOME to change that).\
 """
 _SCHEMA_COMMANDS = {"makemigrations", "migrate", "showmigrations", "sqlmigrate", "dbshell"}
+_SCHEMA_COMMANDS |= {"backup", "restore"}  # They take a database as they find it.
 
 
 def main() -> None:

@@ -43,6 +43,7 @@ def _write_once(path: Path, text: str) -> None:
     with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
         draft.write(text)
         draft.flush()
+        os.fsync(draft.fileno())  # Or a power cut could leave an empty key.
         try:
             os.link(draft.name, path)
         except FileExistsError:

@@ -15,9 +15,10 @@ from aforo.embedded.server import running
 from aforo.home import SetupError
 from aforo.roles import update_roles
 from aforo.schedule import add_missing_entries
+from aforo.schema import is_up_to_date
+from aforo.turns import schema_turn
+from aforo.upgrading import refuse_later_database
 from qc.profiles import ProfileError, stored_profile
-
-_PREPARING = 0x41464F524F  # An advisory lock: commands that start together take turns.
 
 
 @contextmanager
@@ -30,7 +31,9 @@ def opened(*, prepare: bool = True) -> Iterator[None]:
         _connect()
         try:
             if prepare:
-                _prepare()
+                with schema_turn():
+                    _prepare()
+                connection.close()
             yield
         except OperationalError as error:
             raise SetupError(
@@ -52,9 +55,8 @@ def _connect() -> None:
 
 
 def _prepare() -> None:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [_PREPARING])
-    _migrate()
+    if not is_up_to_date():
+        _migrate()
     if settings.AFORO_QUEUE_IN_DATABASE:
         _install_queue()
     add_missing_entries()
@@ -63,17 +65,18 @@ def _prepare() -> None:
         stored_profile()
     except ProfileError as error:
         raise SetupError(f"AFORO_QC_PROFILE: {error}") from error
-    connection.close()  # Releases the lock.
 
 
 def _migrate() -> None:
     executor = MigrationExecutor(connection)
+    refuse_later_database(executor.loader)
     if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
         return
     is_new = not executor.loader.applied_migrations
     if not is_new and not settings.AFORO_EMBEDDED:
         raise SetupError(
-            "The database was made for an earlier Aforo. Back it up, then run: aforo migrate"
+            "The database was made for an earlier Aforo. Stop Aforo on every machine, then run:\n"
+            "  aforo backup FILE\n  aforo migrate"
         )
     print(f"{'Creating' if is_new else 'Upgrading'} the database...", file=sys.stderr)
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from aforo.embedded.layout import PORT, ROLE, Cluster
-from aforo.embedded.programs import MAJOR_VERSION, Programs, programs_for
+from aforo.embedded.programs import Programs, programs_for
 from aforo.home import SetupError
 
 _SETTINGS = {
@@ -49,7 +49,6 @@ def keep(cluster: Cluster) -> None:
         with programs_for(cluster.data) as programs:
             if not cluster.data.exists():
                 _create(cluster, programs)
-            _require_version(cluster)
             _stop_orphan(cluster)
             _run(cluster, programs, unwanted)
     finally:
@@ -68,17 +67,6 @@ def _create(cluster: Cluster, programs: Programs) -> None:
     if programs.start("initdb", draft, *arguments, *access, *portable).wait():
         raise SetupError("PostgreSQL could not create its data folder.")
     draft.rename(cluster.data)
-
-
-def _require_version(cluster: Cluster) -> None:
-    marker = cluster.data / "PG_VERSION"
-    if not marker.exists():
-        raise SetupError(f"{cluster.data} is not a database. Move it away, or change AFORO_HOME.")
-    if (found := marker.read_text().strip()) != MAJOR_VERSION:
-        raise SetupError(
-            f"{cluster.data} was written by PostgreSQL {found}, and this Aforo has "
-            f"{MAJOR_VERSION}. Nothing was changed. Open it with the Aforo that created it."
-        )
 
 
 def _stop_orphan(cluster: Cluster) -> None:

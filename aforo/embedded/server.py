@@ -12,6 +12,7 @@ import psycopg
 from psycopg import sql
 
 from aforo.embedded.layout import DATABASE, PORT, ROLE, Cluster, can_lock
+from aforo.embedded.versions import require_version
 from aforo.home import SetupError
 
 _POLL = 0.02
@@ -20,6 +21,7 @@ _POLL = 0.02
 @contextmanager
 def running(cluster: Cluster) -> Iterator[None]:
     """Keep the server up. The last command to leave waits until it has stopped."""
+    require_version(cluster)
     keeper = None
     try:
         with cluster.users_lock.open("a") as users:
