@@ -11,6 +11,7 @@ from aforo.embedded import layout
 from aforo.home import home_folder, secret_key
 from aforo.mail import mail_problem, mail_settings
 from aforo.navigation import SIDEBAR
+from aforo.proxy import proxy_networks
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -28,6 +29,19 @@ SECRET_KEY = env.str("AFORO_SECRET_KEY", "") or secret_key(AFORO_HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("AFORO_ALLOWED_HOSTS", default=[])]
 
+AFORO_BEHIND_PROXY = proxy_networks(env.list("AFORO_BEHIND_PROXY", default=[]))
+if AFORO_BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")  # aforo.proxy guards it.
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]  # A monitor may ask the web server itself.
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [
+        f"https://{host}"
+        for host in env.list("AFORO_ALLOWED_HOSTS", default=[])
+        if not host.startswith((".", "*"))
+    ]
+
 _database: dict[str, Any] = (
     {
         "HOST": str(layout.Cluster(AFORO_HOME).host),
@@ -38,6 +52,10 @@ _database: dict[str, Any] = (
     if AFORO_EMBEDDED
     else env.db_url("AFORO_DATABASE_URL")
 )
+if not AFORO_EMBEDDED:
+    # Left alone, libpq waits minutes or hours for a machine that has gone. The URL can differ.
+    _patience = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10}
+    _database["OPTIONS"] = _patience | _database.get("OPTIONS", {})
 DATABASES = {"default": {"ENGINE": "django.db.backends.postgresql", **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -65,6 +83,7 @@ INSTALLED_APPS = [
     "ingest",
 ]
 MIDDLEWARE = [
+    "aforo.proxy.middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

@@ -76,6 +76,7 @@ def web_server(application: Any, listener: socket.socket) -> Any:
         # Above Aforo's own limit, so that an upload in the admin gets that page's explanation.
         max_request_body_size=2 * settings.AFORO_LARGEST_DELIVERY + 2**20,
         ident="Aforo",
+        clear_untrusted_proxy_headers=False,  # aforo.proxy decides whom to believe.
     )
     server.channel_class = _Channel
     return server

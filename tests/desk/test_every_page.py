@@ -146,7 +146,8 @@ def outcome(page, client, method):
     is_sent_away = target.startswith("/admin/login/") or (page.name, status) == ("logout", 302)
     if status in (401, 403, 404, 405) or is_sent_away:
         return "refused"
-    return "served" if status < 500 else f"broken: {response.exc_info[1]!r}"
+    is_answer = status < 500 or (page.name, status) == ("health", 503)  # No worker runs here.
+    return "served" if is_answer else f"broken: {response.exc_info[1]!r}"
 
 
 def test_the_table_names_every_address():

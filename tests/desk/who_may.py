@@ -110,7 +110,7 @@ def _kept(tables, keepers):
 
 
 API = {
-    **_all("api-schema api-docs", ANYONE, NOBODY),
+    **_all("api-schema api-docs health", ANYONE, NOBODY),
     **_all("api-root", ANYONE),
     **_all(
         "stations-list station-detail series-list series-detail variables-list observations-list "
