@@ -47,6 +47,7 @@ class Delivery(models.Model):
         _("state"), max_length=10, choices=State, default=State.WAITING, db_index=True
     )
     attempts = models.PositiveSmallIntegerField(_("attempts"), default=0)
+    queued_at = models.DateTimeField(default=timezone.now, editable=False)  # the last time
     processed_at = models.DateTimeField(_("processed"), null=True, blank=True)
     format = models.CharField(_("format"), max_length=40, blank=True)
     counts = models.JSONField(_("counts"), default=dict, blank=True)
