@@ -17,7 +17,7 @@ def is_up_to_date() -> bool:
         (app.label, module.name)
         for app in apps.get_app_configs()
         if (package := find_spec(f"{app.name}.migrations"))
-        for module in pkgutil.iter_modules(package.submodule_search_locations)
+        for module in pkgutil.iter_modules(package.submodule_search_locations or [])
     }
     return on_disk == set(MigrationRecorder(connection).applied_migrations())
 

@@ -16,6 +16,7 @@ AFORO = Path(sys.executable).with_name("aforo")
 def empty_installation() -> Iterator[Callable[..., float]]:
     """Gives a function that runs a command there, and says how many seconds it took."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("AFORO_")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed Aforo is compiled already.
     with tempfile.TemporaryDirectory() as home:
 
         def seconds(*arguments: object) -> float:

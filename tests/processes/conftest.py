@@ -31,6 +31,7 @@ class Installation:
         self.host = str(Cluster(home).host)
         self.environment = {k: v for k, v in os.environ.items() if not k.startswith("DJANGO_")}
         self.environment["AFORO_HOME"] = str(home)
+        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each compiles Aforo anew.
         self.started = []
 
     def python(self, script):
