@@ -4,7 +4,7 @@ import ast
 import io
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from babel.messages.extract import extract_python
 from django.utils.translation.template import templatize
@@ -56,10 +56,6 @@ def _template_calls(path: Path) -> Iterator[tuple[str, list[str]]]:
     for line in templatize(path.read_text(encoding="utf-8")).splitlines():
         if "gettext(" in line or "_(" in line:
             code = io.BytesIO(line.strip().encode())
-            for _line, name, words, _comments in extract_python(
-                code, dict.fromkeys(_MARKS), (), {}
-            ):
-                yield (
-                    name,
-                    [word or "" for word in (words if isinstance(words, tuple) else [words])],
-                )
+            calls: Iterator[Any] = extract_python(code, dict.fromkeys(_MARKS), (), {})
+            for _line, name, words, _comments in calls:
+                yield name, list(words) if isinstance(words, tuple) else [words]

@@ -270,7 +270,7 @@ def test_a_check_finds_its_fault(check):
     assert (fault.station and fault.station.code) == code
     assert words in str(fault.message)
     spanish = translations_of(fault.message)["es"]
-    assert not re.search(r"\b(the|is|its?|of|on|temperature|short)\b", spanish.lower())
+    assert not re.search(r"\b(is|its?|of|on|was|temperature|short)\b", spanish.lower())
 
 
 @pytest.mark.parametrize("check", CASES)
