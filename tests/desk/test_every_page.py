@@ -184,7 +184,7 @@ def test_a_list_offers_its_actions_only_to_those_who_may(clients, rf):
             request.user = clients[letter].user
             for action in admin.site.get_model_admin(_PAGES[name]).get_actions(request):
                 offered[name, action] = offered.get((name, action), "") + letter
-        listed = who_may.ACTIONS.get(name, {}) | {"delete_selected": delete}
+        listed = {"delete_selected": delete} | who_may.ACTIONS.get(name, {})
         expected |= {(name, action): who for action, who in listed.items() if who}
     assert offered == expected
 

@@ -100,7 +100,9 @@ ACTIONS = {
     "metadata_auditfinding": {"waive": "M"},
     "forecasting_filter": dict.fromkeys(("change_settings", "reset", "retune"), "FM"),
     "qc_finding": dict.fromkeys(("accept_selected", "reject_selected"), "RM"),
-    "qc_message": {"send_again": "M"},
+    "qc_message": {"send_now": "M"},
+    "qc_profile": {"delete_selected": NOBODY},
+    "qc_rulechange": {"delete_selected": NOBODY},
 }
 
 
