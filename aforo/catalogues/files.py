@@ -68,8 +68,8 @@ def write(places: Mapping[Text, list[str]], known: Mapping[Text, Spanish], prune
         catalogue = Catalog()  # With two plural forms, as in the header.
         for text in sorted(texts):
             spanish = known.get(text, ("", ""))
-            forms = (text[:2], spanish) if text.plural else (text.english, spanish[0])
-            catalogue.add(*forms, context=text.context or None).flags.clear()
+            english, said = (text[:2], spanish) if text.plural else (text.english, spanish[0])
+            catalogue.add(english, said, context=text.context or None).flags.clear()
         body = io.BytesIO()
         write_po(body, catalogue, width=0, omit_header=True)
         source = _HEADER.encode() + body.getvalue().rstrip() + b"\n"
