@@ -30,14 +30,28 @@ def find(axis: Integers, wanted: Integers, tolerance: int = 0) -> Integers:
     """
     if not len(axis):
         return np.full(wanted.shape, -1)
-    nearest = np.searchsorted(axis[:-1] + np.diff(axis) // 2, wanted)
+    if wanted.size >= len(axis):
+        nearest = np.searchsorted(axis[:-1] + np.diff(axis) // 2, wanted)
+    else:  # The midpoints would cost more than the search.
+        nearest = np.searchsorted(axis, wanted).clip(1, max(len(axis) - 1, 1))
+        nearest -= wanted - axis[nearest - 1] <= axis[nearest % len(axis)] - wanted
+        nearest %= len(axis)
     nearest[abs(axis[nearest] - wanted) > tolerance] = -1
     return nearest
 
 
 def take(values: ArrayLike, index: Integers) -> Floats:
     """values[index], with NaN for -1."""
-    return np.append(np.asarray(values, float), np.nan)[index]
+    values = np.asarray(values, float)
+    if index.size < values.size // 8:  # Too few to be worth a copy.
+        return np.where(index == -1, np.nan, values.ravel()[index])
+    return np.append(values, np.nan)[index]
+
+
+def distinct(numbers: Integers) -> Integers:
+    """np.unique, which hashes and is far slower on times that are nearly in order."""
+    ordered = np.sort(numbers)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
 def pairs(start: Integers, stop: Integers) -> tuple[Integers, Integers]:

@@ -8,12 +8,13 @@ from qc.checks.arrays import (
     Floats,
     Integers,
     Mask,
+    distinct,
     exceeds,
     find,
-    running_median,
     take,
     timeline,
     window,
+    window_medians,
 )
 from qc.checks.geography import NEAREST, NEAREST_KM
 from qc.checks.reports import among
@@ -47,11 +48,15 @@ def usual(values: Values, rows: Integers, amount: Floats) -> Floats:
     """The running median of an amount at the same hour of the day. NaN with too few days."""
     day, hour = np.divmod((values.time[rows] + HOUR // 2) // HOUR, 24)
     group = values.track[rows] * 24 + hour
-    median = running_median(timeline(group, values.time[rows]), amount, USUAL_REACH, 1)
+    order = np.argsort(group, kind="stable")  # A track's rows are in order of time already.
+    line, amount = timeline(group, values.time[rows])[order], amount[order]
+    median = window_medians(amount, *window(line, line, USUAL_REACH), 1)
     # Frequent readings would otherwise be their own history.
-    days = timeline(group, day * DAY)
-    start, stop = window(np.unique(days[~np.isnan(amount)]), days, USUAL_REACH)
-    return np.where(stop - start >= FEWEST_FOR_USUAL, median, np.nan)
+    days = timeline(group, day * DAY)[order]
+    start, stop = window(distinct(days[~np.isnan(amount)]), days, USUAL_REACH)
+    found = np.empty(len(rows))
+    found[order] = np.where(stop - start >= FEWEST_FOR_USUAL, median, np.nan)
+    return found
 
 
 def shared_by_neighbours(

@@ -71,7 +71,9 @@ class Values:
             for (name, its_period), rows in self._rows_by_measure.items()
             if name == variable and period in (None, its_period)
         ]
-        rows: Integers = np.sort(np.concatenate([np.empty(0, np.int64), *groups]))
+        rows: Integers = np.concatenate([np.empty(0, np.int64), *groups])
+        if len(groups) > 1:
+            rows.sort()
         return rows if neighbours else rows[self.own[rows]]
 
     def up_to_daily(

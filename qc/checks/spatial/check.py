@@ -7,7 +7,8 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.checks.arrays import Floats, Integers, Mask, find
+from qc.checks.arrays import Floats, Integers, Mask, distinct, find
+from qc.checks.cores import in_shares
 from qc.checks.spatial.first_guess import from_history
 from qc.checks.spatial.groups import Record, Witnesses, gather
 from qc.checks.spatial.neighbours import Places, candidates
@@ -46,35 +47,60 @@ def check_spatial(
     wanted = np.ones(len(time), dtype=bool) if wanted is None else wanted
     accepted = np.zeros(len(time), dtype=bool) if accepted is None else accepted
     trusted = trusted | accepted
-    rings = {p: candidates(places, p, settings) for p in np.unique(place[wanted]).tolist()}
+    rings = {p: candidates(places, p, settings) for p in distinct(place[wanted]).tolist()}
     involved = set(rings).union(*(ring.tolist() for ring in rings.values()))
     span = settings.residual_reach + settings.simultaneous_seconds
-    matters = find(np.unique(time[wanted]), time, span) >= 0
+    matters = find(distinct(time[wanted]), time, span) >= 0
+    size = int(matters.sum())
 
-    records: list[dict[int, Record]] = [{} for _ in components]
-    for index, rows in _rows_by_place(place, time, involved):
-        kept = rows[matters[rows]]
-        for part, of_part in zip(components, records, strict=True) if len(kept) else ():
-            usual = from_history(time[rows], part[rows], trusted[rows], matters[rows], settings)
-            of_part[index] = Record(
-                kept, time[kept], part[kept], trusted[kept], accepted[kept], *usual
-            )
+    def recorded(share: Sequence[tuple[int, Integers]]) -> dict[int, list[Record]]:
+        found: dict[int, list[Record]] = {}
+        for index, rows in share:
+            kept = rows[matters[rows]]
+            for part in components if len(kept) else ():
+                usual = from_history(time[rows], part[rows], trusted[rows], matters[rows], settings)
+                record = Record(kept, time[kept], part[kept], trusted[kept], accepted[kept], *usual)
+                found.setdefault(index, []).append(record)
+        return found
 
-    judged = {rule: np.zeros(len(time), bool) for rule in get_args(Rule)}
-    result = SpatialResult(np.zeros(len(time), np.int8), wanted.copy(), [], judged)
-    witnesses = [Witnesses(each, settings) for each in records if each]
-    for target, ring in rings.items():
-        rows = records[0][target].row
-        guess, spread = _of_rows(forecast or (np.nan, np.nan), rows, len(time))
-        own_limits = Limits(*_of_rows(limits or settings.limits(), rows, len(time)))
-        cases = []
-        for of_part, others in zip(records, witnesses, strict=True):
-            group = gather(places, target, of_part[target], ring, others, settings)
-            cases.append(Case(of_part[target], group, guess, spread, own_limits, settings))
-        for expected in zip(*map(expectations, cases), strict=True):
-            _add(result, [case.own for case in cases], wanted[rows], expected, ring)
-    result.failures.sort(key=lambda failure: (failure.row, failure.rule))
-    return result
+    shares = in_shares(recorded, list(_rows_by_place(place, time, involved)), size)
+    records = {index: parts for share in shares for index, parts in share.items()}
+    witnesses = [
+        Witnesses({index: parts[n] for index, parts in records.items()}, settings)
+        for n in range(len(components) if records else 0)
+    ]
+
+    def judged(targets: Sequence[int]) -> SpatialResult:
+        rules = {rule: np.zeros(len(time), bool) for rule in get_args(Rule)}
+        result = SpatialResult(np.zeros(len(time), np.int8), wanted.copy(), [], rules)
+        for target in targets:
+            rows, ring = records[target][0].row, rings[target]
+            guess, spread = _of_rows(forecast or (np.nan, np.nan), rows, len(time))
+            own_limits = Limits(*_of_rows(limits or settings.limits(), rows, len(time)))
+            cases = []
+            for own, others in zip(records[target], witnesses, strict=True):
+                group = gather(places, target, own, ring, others, settings)
+                cases.append(
+                    Case(own, group, guess, spread, own_limits, settings, len(witnesses) > 1)
+                )
+            for expected in zip(*map(expectations, cases), strict=True):
+                _add(result, records[target], wanted[rows], expected, ring)
+        return result
+
+    return _joined(in_shares(judged, list(rings), sum(len(records[p][0].row) for p in rings)))
+
+
+def _joined(results: list[SpatialResult]) -> SpatialResult:
+    failures = [failure for each in results for failure in each.failures]
+    return SpatialResult(
+        np.maximum.reduce([each.flag for each in results]),
+        np.logical_and.reduce([each.isolated for each in results]),
+        sorted(failures, key=lambda failure: (failure.row, failure.rule)),
+        {
+            rule: np.logical_or.reduce([each.judged[rule] for each in results])
+            for rule in get_args(Rule)
+        },
+    )
 
 
 def _of_rows(columns: Sequence[Any], rows: Integers, size: int) -> list[Floats]:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc.checks.arrays import Floats, Integers, Mask, find, timeline
+from qc.checks.arrays import Floats, Integers, Mask, distinct, find, timeline
 from qc.checks.spatial.first_guess import from_elevation, steadied
 from qc.checks.spatial.interpolation import covariance
 from qc.checks.spatial.neighbours import Places, correlation, distance_km
 from qc.checks.spatial.settings import SpatialSettings
+
+_FULLEST = 3  # cells of a table of places and times, for each value in it
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,22 @@ class Witnesses:
             lambda _, r: (r.value - r.guess) / steadied(r.spread, settings), [np.nan]
         )
         self.accepted = column(lambda _, r: r.accepted, [False])
+        self._tolerance = settings.simultaneous_seconds
+        # Where the places keep to one clock, each is matched to it once, and not for every target.
+        self._clock = distinct(np.concatenate([r.time for r in records.values()]))
+        self._is_shared = len(self._clock) * len(records) < _FULLEST * len(self.axis)
+        self._matched: dict[int, Integers] = {}
+
+    def closest(self, places: Integers, time: Integers) -> Integers:
+        """[places, times]: the index of each one's trusted value nearest to each time, or −1."""
+        if not (self._is_shared and len(places)):
+            return find(self.axis, timeline(places[:, None], time), self._tolerance)
+        for place in set(places.tolist()) - self._matched.keys():
+            self._matched[place] = find(self.axis, timeline(place, self._clock), self._tolerance)
+        rows = np.array([self._matched[place] for place in places.tolist()])
+        return (
+            rows if len(time) == len(self._clock) else rows[:, np.searchsorted(self._clock, time)]
+        )
 
 
 def gather(
@@ -71,19 +89,21 @@ def gather(
     witnesses: Witnesses,
     settings: SpatialSettings,
 ) -> Group:
-    values, deviations, accepted = _simultaneous(own.time, others, witnesses, settings)
+    rows = witnesses.closest(others, own.time).T
+    deviations = witnesses.deviation[rows]
     guess, spread = own.guess.copy(), steadied(own.spread, settings)
-    fitted, fitted_to = np.isnan(guess), np.zeros(values.shape, dtype=bool)
+    fitted, fitted_to = np.isnan(guess), np.zeros(rows.shape, dtype=bool)
     if fitted.any() and len(others):
         rise = places.elevation[others] - places.elevation[target]
-        usable = _one_a_station(~np.isnan(values[fitted] + rise), places.station[others])
+        values = witnesses.value[rows[fitted]]
+        usable = _one_a_station(~np.isnan(values + rise), places.station[others])
         guess[fitted], spread[fitted], residuals = from_elevation(
-            np.where(usable, values[fitted], np.nan), rise, settings
+            np.where(usable, values, np.nan), rise, settings
         )
         deviations[fitted], fitted_to[fitted] = residuals / spread[fitted, None], usable
     judged = ~np.isnan(guess)[:, None]
     present = _one_a_station(~np.isnan(deviations) & judged, places.station[others])
-    best = present & (present.cumsum(axis=1) <= settings.neighbours)
+    best = present & (present.cumsum(axis=1, dtype=np.int16) <= settings.neighbours)
     everyone = np.append(target, others)
     return Group(
         guess=guess,
@@ -92,21 +112,13 @@ def gather(
         fitted_to=fitted_to & judged,
         deviations=np.column_stack([(own.value - guess) / spread, deviations]),
         members=np.column_stack([judged, best]),
-        accepted=np.column_stack([own.accepted, accepted]),
+        accepted=np.column_stack([own.accepted, witnesses.accepted[rows]]),
         covariance=covariance(
             correlation(places, everyone[:, None], everyone, settings), settings.error_ratio
         ),
         distance_km=distance_km(places, target, others),
         latitude=float(places.latitude[target]),
     )
-
-
-def _simultaneous(
-    time: Integers, others: Integers, witnesses: Witnesses, settings: SpatialSettings
-) -> tuple[Floats, Floats, Mask]:
-    """The neighbours' trusted values closest to these times, their deviations and acceptance."""
-    rows = find(witnesses.axis, timeline(others[:, None], time), settings.simultaneous_seconds).T
-    return witnesses.value[rows], witnesses.deviation[rows], witnesses.accepted[rows]
 
 
 def _one_a_station(present: Mask, station: Integers) -> Mask:

@@ -50,11 +50,14 @@ def leave_one_out(
         precision = np.linalg.inv(
             np.where(pairs, matrix[columns[:, :, None], columns[:, None, :]], np.eye(size))
         )
-        diagonal = np.diagonal(precision, axis1=1, axis2=2)[which]
-        cells = np.arange(len(which))[:, None], columns[which]
-        known = np.where(filled[which], deviations[piece][cells], 0.0)
-        residual[piece][cells] = np.einsum("nij,nj->ni", precision[which], known) / diagonal
-        error[piece][cells] = diagonal**-0.5
+        diagonal = np.diagonal(precision, axis1=1, axis2=2)
+        cells = (np.arange(len(which)) * members.shape[1])[:, None] + columns[which]
+        known = np.where(filled[which], deviations[piece].take(cells), 0.0)
+        usual = np.bincount(which).argmax()  # Most rows have the same members: no copy for those.
+        product, odd = np.einsum("ij,nj->ni", precision[usual], known), which != usual
+        product[odd] = np.einsum("nij,nj->ni", precision[which[odd]], known[odd])
+        residual[piece].put(cells, product / diagonal[which])
+        error[piece].put(cells, (diagonal**-0.5)[which])
     return residual, error
 
 

@@ -13,14 +13,16 @@ MADS = 1.4826
 
 def row_quantiles(table: NDArray[np.floating], *shares: float) -> tuple[Integers, list[Floats]]:
     """Each row's count and quantiles: np.nanquantile, but fast, and silent on empty rows."""
-    ordered = np.sort(table, axis=1)
-    count = np.count_nonzero(ordered == ordered, axis=1)
-    rows, last = np.arange(len(table)), np.maximum(count - 1, 0)
+    ordered = np.array(table, order="C")
+    ordered.sort(axis=1)
+    width, cells = ordered.shape[1], ordered.ravel()
+    count = width - np.isnan(ordered).view(np.uint8).sum(axis=1, dtype=np.uint32).astype(np.int64)
+    start, last = np.arange(len(table)) * width, np.maximum(count - 1, 0)
     quantiles = []
     for share in shares:
         position = share * last
         below = position.astype(np.int64)
-        low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
+        low, high = cells[start + below], cells[start + np.minimum(below + 1, last)]
         quantiles.append(low + (position - below) * (high - low))
     return count, quantiles
 

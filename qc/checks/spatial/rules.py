@@ -30,6 +30,7 @@ class Case:
     forecast_spread: Floats
     limits: Limits
     settings: SpatialSettings
+    is_component: bool = False  # of a wind
 
     def first_guess(self, spread: Floats) -> tuple[Floats, Floats]:
         """The forecast and its spread, or else the group's guess with this spread."""
@@ -88,7 +89,9 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     worst = np.where(field.used.any(axis=1), Flag.PROBABLY_GOOD, Flag.WRONG)
     first = _first_guess(case, *_limits_with_persistence(case, estimate, error), worst)
     third = _interpolation(case, field, estimate, tolerance, wrong_factor)
-    lasts, is_shared = lasting_and_shared(own, group, field.estimate, settings)
+    # A wind's flag can rest on its other component, so there every row is asked.
+    fails = case.is_component | doubted | (np.abs(own.value - third.estimate) >= third.limits[0])
+    lasts, is_shared = lasting_and_shared(own, group, field.estimate, fails, settings)
     # What lasts may be real, so only a person can call it wrong.
     worst = np.select([is_shared, lasts], [Flag.PROBABLY_GOOD, Flag.SUSPECT], Flag.WRONG)
     return [*first, *(replace(each, worst=worst) for each in (second, offset, third))]
@@ -149,9 +152,11 @@ def _offset(case: Case, field: Interpolation, estimate: Floats) -> Expectation:
     """A value fails when the offset around it is beyond the limit, and it has most of it too."""
     has_witnesses = (field.used.sum(axis=1) >= buddies.LEAST_BUDDIES) & ~case.group.fitted
     estimate = np.where(has_witnesses, estimate, np.nan)
-    offset, spread = offsets(case.own, case.own.value - estimate, case.settings)
-    limit = 2 * case.settings.margin + OFFSET_SHARE * case.limits.buddies * spread
-    limit = np.maximum(limit, case.limits.least_for_buddies / ALIKE)
+    least = np.maximum(2 * case.settings.margin, case.limits.least_for_buddies / ALIKE)
+    offset, spread = offsets(case.own, case.own.value - estimate, case.settings, np.min(least))
+    limit = np.maximum(
+        2 * case.settings.margin + OFFSET_SHARE * case.limits.buddies * spread, least
+    )
     tolerance = np.where(offset > limit, ALIKE * limit, np.inf)
     estimate = np.where(np.isnan(offset), np.nan, estimate)
     return Expectation("S2", "offset", estimate, [tolerance, tolerance], field.used)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qc.checks.arrays import Floats, Integers, Mask, find, take
+from qc.checks.arrays import Floats, Integers, Mask, distinct, find, take
 from qc.checks.spatial.robust import row_quantiles
 from stations.periods import DAY, HOUR
 
@@ -39,11 +39,20 @@ def same_hour_quantiles(
     time: Integers, values: Floats, at: Integers, days: int, *shares: float
 ) -> tuple[Integers, Floats]:
     """Count and quantiles of the values at this time of day on the other days within ±days."""
-    offsets = DAY * np.delete(np.arange(-days, days + 1), days)
     count, quantiles = np.zeros(len(at), np.int64), np.empty((len(shares), len(at)))
-    for piece in pieces(len(at), len(offsets)):
-        rows = closest(time, ~np.isnan(values), offsets[:, None] + at[piece], HOUR)
-        count[piece], quantiles[:, piece] = row_quantiles(take(values, rows.T), *shares)
+    usable, width = ~np.isnan(values), 2 * days + 1
+    for piece in pieces(len(at), width):
+        day, clock = np.divmod(at[piece], DAY)
+        clocks, dates = distinct(clock), np.arange(day.min() - days, day.max() + days + 1)
+        if len(clocks) * len(dates) < len(day) * width:  # A steady clock: look each moment up once.
+            grid = take(values, closest(time, usable, clocks[:, None] + DAY * dates, HOUR))
+            windows = sliding_window_view(grid, width, axis=1)
+            table = windows[np.searchsorted(clocks, clock), day - day.min()]
+        else:
+            moments = DAY * np.arange(-days, days + 1)[:, None] + at[piece]
+            table = take(values, closest(time, usable, moments, HOUR).T)
+        table[:, days] = np.nan
+        count[piece], quantiles[:, piece] = row_quantiles(table, *shares)
     return count, quantiles
 
 
@@ -52,16 +61,18 @@ def running_quantile(
 ) -> tuple[Integers, Floats]:
     """Count and quantile of all the values within ±days of each row's UTC day."""
     day = time // DAY
-    distinct, which = np.unique(day, return_inverse=True)
-    first = np.searchsorted(day, distinct - days, "left")
-    end = np.searchsorted(day, distinct + days, "right")
+    dates = distinct(day)
+    first = np.searchsorted(day, dates - days, "left")
+    end = np.searchsorted(day, dates + days, "right")
     width = int((end - first).max())
     # Single precision is ample for a spread, and sorts twice as fast.
     padded = np.append(values, np.full(width, np.nan)).astype(np.float32)
     windows = sliding_window_view(padded, width)
-    count, quantile = np.zeros(len(distinct), np.int64), np.empty(len(distinct))
-    for piece in pieces(len(distinct), width):
+    count, quantile = np.zeros(len(dates), np.int64), np.empty(len(dates))
+    for piece in pieces(len(dates), width):
         table = windows[first[piece]]
-        table[np.arange(width) >= (end - first)[piece, None]] = np.nan
+        for row, size in zip(table, (end - first)[piece].tolist(), strict=True):
+            row[size:] = np.nan
         count[piece], (quantile[piece],) = row_quantiles(table, share)
+    which = np.searchsorted(dates, day)
     return count[which], quantile[which]
