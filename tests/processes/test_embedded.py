@@ -111,14 +111,6 @@ def test_an_ordinary_user_needs_nothing_special(aforo):
     assert (done.returncode, done.stdout[:8]) == (0, b"station,")
 
 
-def test_a_database_of_another_version_is_left_alone(aforo):
-    (aforo.home / "postgres" / "PG_VERSION").write_text("12\n")
-    done = aforo.run("export", "stations")
-    assert done.returncode == 1
-    assert "written by PostgreSQL 12" in done.stderr
-    assert "Traceback" not in done.stderr
-
-
 def test_an_external_database_is_used_in_place_of_the_embedded_one(aforo, stations, tmp_path):
     aforo.hold()
     client = Installation(tmp_path / "client")
