@@ -1,5 +1,6 @@
 """The scheduled tasks that every installation starts with. Managers can change them."""
 
+import logging
 import time
 from datetime import timedelta
 from typing import Any
@@ -10,6 +11,9 @@ from django_celery_beat.schedulers import DatabaseScheduler
 
 from aforo import liveness
 from ingest.models import GfsDownload
+from stations import queueing
+
+logger = logging.getLogger(__name__)
 
 # task: its name in the admin, and the time between runs
 _ENTRIES = {
@@ -49,10 +53,31 @@ def add_missing_entries() -> None:
 class Scheduler(DatabaseScheduler):
     """Says that it is alive from its own loop, so that one that hangs is noticed too."""
 
+    producer = None  # Celery's own would hold up the loop while the broker is away.
     _next_note = 0.0
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._unsent: dict[str, Any] = {}
+        super().__init__(*args, **kwargs)
+
+    def apply_entry(self, entry: Any, producer: None = None) -> None:
+        """It is kept until the broker takes it, or a short outage could skip a night's task."""
+        self._unsent[entry.name] = entry
+        if error := self._send_due():
+            logger.warning("%s waits for the broker: %s", entry.task, error)
+
+    def _send_due(self) -> queueing.BrokerError | None:
+        for name, entry in list(self._unsent.items()):
+            try:
+                queueing.send(entry.task, *entry.args, kwargs=entry.kwargs, **entry.options)
+            except queueing.BrokerError as error:
+                return error
+            del self._unsent[name]
+        return None
 
     def tick(self, *args: Any, **kwargs: Any) -> Any:
         if time.monotonic() >= self._next_note:
             liveness.note_alive(liveness.SCHEDULER)
             self._next_note = time.monotonic() + liveness.EVERY.total_seconds()
+        self._send_due()
         return super().tick(*args, **kwargs)

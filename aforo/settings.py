@@ -12,6 +12,7 @@ from aforo.home import home_folder, secret_key
 from aforo.mail import mail_problem, mail_settings
 from aforo.navigation import SIDEBAR
 from aforo.proxy import proxy_networks
+from stations.queueing import BACKGROUND, PROMPT
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -199,7 +200,20 @@ if AFORO_QUEUE_IN_DATABASE:
         "poll_interval_ms": 25,
         "polling_interval": 0.025,
     }
-CELERY_TASK_ACKS_LATE = True
+# A message is acknowledged when its task begins, so no broker sends a long task out a second time.
+# What a dying worker leaves undone is in the database, where the sweep and the schedule find it.
+CELERY_TASK_ACKS_LATE = False
+CELERY_TASK_QUEUES = {
+    name: {"exchange": name, "routing_key": name} for name in (PROMPT, BACKGROUND)
+}
+CELERY_TASK_DEFAULT_QUEUE = BACKGROUND
+CELERY_TASK_ROUTES = {
+    "ingest.tasks.sweep_deliveries": {"queue": PROMPT},
+    "ingest.tasks.collect_files": {"queue": PROMPT},
+    "forecasting.tasks.forecast_floods": {"queue": PROMPT},
+}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for as long as the broker is away.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_RESULT_EXPIRES = None  # Or Celery schedules a clean-up of results that are never kept.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -217,5 +231,11 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": AFORO_LOG_LEVEL},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "psycopg.pool": {"level": "ERROR"},  # It repeats what its callers say.
+        # At INFO these add lines for every task, and name no delivery.
+        **{name: {"level": "WARNING"} for name in ("celery.app.trace", "celery.worker.strategy")},
+    },
 }

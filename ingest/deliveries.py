@@ -8,6 +8,7 @@ from dataclasses import replace
 from operator import attrgetter
 from textwrap import shorten
 
+import psycopg
 from django.contrib.auth.models import User
 from django.db import OperationalError, connection, transaction
 from django.db.models import Q
@@ -16,6 +17,7 @@ from django.utils import timezone
 from ingest.batching import batches
 from ingest.conflicts import MOST_TOLD, conflict_as_json
 from ingest.contents import Contents
+from ingest.logs import named
 from ingest.options import stated
 from ingest.outcome import FATES, Outcome
 from ingest.readers.base import Options, Reading, RefusedError
@@ -82,10 +84,10 @@ def process(delivery: Delivery) -> Outcome:
     except RefusedError as refusal:
         outcome = Outcome(outcome.format, problems=outcome.problems, error=str(refusal))
         state = Delivery.State.REFUSED
-    except OperationalError:
+    except (OperationalError, psycopg.OperationalError):  # COPY raises the driver's own.
         raise  # The database's trouble, not the file's: the delivery waits for another try.
     except Exception as error:
-        logger.exception("Delivery %s failed", delivery)
+        logger.exception("Delivery %s failed", named(delivery))
         cause = f"{type(error).__name__}: {error}"
         outcome = Outcome(error=f"Aforo failed on this file ({cause}).")
         state = Delivery.State.FAILED

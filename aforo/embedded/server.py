@@ -42,6 +42,16 @@ def running(cluster: Cluster) -> Iterator[None]:
                 keeper.wait(1)
 
 
+def revive(cluster: Cluster) -> bool:
+    """For a command that holds the server for long. True if its keeper had to be started again."""
+    if _keeper_lives(cluster):
+        return False
+    with cluster.start_lock.open("a") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        cluster.link_host()
+        return _start_keeper(cluster) is not None
+
+
 def _keeper_lives(cluster: Cluster) -> bool:
     return not can_lock(cluster.keeper_lock, fcntl.LOCK_SH)
 

@@ -1,1 +1,1 @@
-"""`aforo serve`: the web server, the worker and the scheduler, as three processes."""
+"""`aforo serve`: the web server, the worker and the scheduler, each in processes of its own."""

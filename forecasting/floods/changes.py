@@ -5,12 +5,11 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
-from celery import current_app
 from django.db import transaction
 from django.dispatch import receiver
 
 from forecasting.models import Basin, BasinChange, BasinGauge
-from stations import bulk, values
+from stations import bulk, queueing, values
 from stations.models import Series, Station
 from stations.signals import (
     Stretch,
@@ -49,8 +48,8 @@ def note_basins(changes: Iterable[tuple[int, datetime]]) -> None:
 def _wake_a_worker() -> None:
     """The schedule does the same within a minute, so a lost message costs only that."""
     try:
-        current_app.send_task("forecasting.tasks.forecast_floods", retry=False, expires=60)
-    except Exception as error:
+        queueing.send("forecasting.tasks.forecast_floods", expires=60)
+    except queueing.BrokerError as error:
         logger.warning("Flood forecasts wait for the schedule: %s", error)
 
 

@@ -26,7 +26,7 @@ MUTATIONS = int(os.environ.get("MUTATIONS", 2))
 ENTRIES = list(entries())
 # These speak to programs, to a terminal or to the log.
 NOT_IN_THE_ADMIN = re.compile(
-    r"(migrations|management|api)/.*|(command_tools|level_commands|watching)\.py"
+    r"(migrations|management|api)/.*|(command_tools|level_commands|logs|watching)\.py"
 )
 # These also list the ways in which files spell things, so only their full sentences count.
 WITH_SPELLINGS = re.compile(
@@ -36,7 +36,7 @@ WITH_SPELLINGS = re.compile(
 # By their beginnings: keys, names, markup, and the command's own lines.
 NOT_SHOWN = (
     *("sender's station", "station :", "no block yet", "previous calendar day", "_Step | None"),
-    "(?:",
+    *("(?:", "SELECT "),
     *("eastward wind", "northward wind", "rain rate", "descripcionserie", "900 ", "1100 ", "1200 "),
     *("IDEAM DHIME", "<span", f"{GAP} UTC, ", f"{GAP}: nothing was stored.", "  ", ", rejected"),
 )

@@ -13,7 +13,7 @@ from django.db import connections
 from django_celery_beat.models import PeriodicTask
 
 from aforo.schedule import add_missing_entries
-from ingest import tasks
+from ingest import attempts, tasks
 from ingest.gfs import downloading, nomads
 from ingest.models import GfsDownload, GfsRun
 from stations.models import Delivery
@@ -138,7 +138,7 @@ def test_catching_up_goes_from_the_newest_run_a_few_requests_at_a_time(server, m
 def test_two_never_run_at_once(server):
     other = connections.create_connection("default")
     with other.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [tasks._PROCESSING, tasks._DOWNLOADS])
+        cursor.execute("SELECT pg_advisory_lock(%s, %s)", [attempts.PROCESSING, tasks._DOWNLOADS])
         assert turn(server, 4) == []
         cursor.execute("SELECT pg_advisory_unlock_all()")
     other.close()

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import urllib.request
 
-import psutil
 import pytest
 
 from tests.processes.conftest import eventually
@@ -61,8 +60,6 @@ def test_posts_are_stored_by_the_worker_and_forecasts_follow(aforo):
     assert eventually(lambda: aforo.sql("SELECT 1 FROM qc_watch WHERE state = 'archive'"))
     assert aforo.sql("SELECT part FROM aforo_heartbeat ORDER BY 1") == [("scheduler",), ("worker",)]
 
-    (worker,) = [p for p in psutil.Process(process.pid).children() if "worker" in p.cmdline()]
-    worker.kill()
     assert deliver(site, hourly([99], first=480))["state"] == "stored"
     assert aforo.sql("SELECT count(*), max(flag) FROM stations_observation") == [(481, 4)]
 

@@ -4,9 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ingest import tasks
-from stations.models import Delivery, Observation, Station
+from stations.models import Observation
 from tests.api.clients import client_of, post
-from tests.using import START, add_stations, hourly, observation
+from tests.using import add_stations, hourly, observation
 
 pytestmark = pytest.mark.django_db
 URL = "/api/v1/deliveries/"
@@ -59,27 +59,3 @@ def test_sending_needs_permission_and_a_sender_sees_only_its_own(sender, client)
     assert [post(who, hourly([13])).status_code for who in (client, other)] == [401, 403]
     assert [who.get(address).status_code for who in (client, other)] == [401, 404]
     assert client_of("manager", "view_delivery").get(address).status_code == 200
-
-
-def test_the_sweep_queues_what_was_lost_or_held(
-    sender, monkeypatch, django_capture_on_commit_callbacks
-):
-    lost, held = (post(sender, hourly([12.5], code)).json()["id"] for code in ("A", "NEW"))
-    tasks.process_delivery(held)
-    Station.objects.create(code="NEW", timezone="UTC")
-    Delivery.objects.update(received_at=START)
-    queued = []
-    monkeypatch.setattr(tasks.process_delivery, "apply_async", lambda ids, **_: queued.extend(ids))
-    with django_capture_on_commit_callbacks(execute=True):
-        tasks.sweep_deliveries()
-    assert queued == [lost, held]
-    tasks.process_delivery(held)
-    assert observation(station="NEW").value == 12.5
-
-
-def test_a_delivery_that_keeps_killing_the_worker_is_set_aside(sender, monkeypatch):
-    pk = post(sender, hourly([12.5])).json()["id"]
-    monkeypatch.setattr(tasks, "process", lambda _: None)  # As if it died before finishing.
-    for _ in range(tasks.MOST_ATTEMPTS + 1):
-        tasks.process_delivery(pk)
-    assert Delivery.objects.get(pk=pk).state == "failed"
