@@ -154,7 +154,7 @@ def _require_broker_client() -> None:
     except (ImportError, AttributeError, KeyError, ValueError) as error:
         raise SetupError(
             f"AFORO_BROKER_URL cannot be used: {error}\n"
-            "It begins with redis:// or amqp://. For Redis, run: pip install 'aforo[redis]'"
+            "It begins with redis:// or amqp://. For Redis, run: pip install redis packaging"
         ) from error
 
 
