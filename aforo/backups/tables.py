@@ -11,6 +11,7 @@ from aforo.home import SetupError
 
 _APPS_NAMED_DJANGO = {"admin", "contenttypes", "sessions"}
 _LONGEST_WAIT = 60  # seconds
+_GATE = "stations_delivery"  # Most writers begin with it, so locking it first lets them drain.
 # A server's own settings must not change how values are written, nor cut a long copy short.
 _SETTINGS = {
     "DateStyle": "ISO, YMD",
@@ -93,7 +94,10 @@ def shut_others_out(names: list[str]) -> None:
     while time.monotonic() < deadline:
         try:
             with transaction.atomic():
-                run("SET LOCAL lock_timeout = '300ms'")
+                if _GATE in names:
+                    run("SET LOCAL lock_timeout = '10s'")
+                    run(f"LOCK {_GATE} IN ACCESS EXCLUSIVE MODE")
+                run("SET LOCAL lock_timeout = '500ms'")
                 run(sql.SQL("LOCK {} IN ACCESS EXCLUSIVE MODE").format(listed(names)))
                 run("SET LOCAL lock_timeout = 0")
                 return
