@@ -42,4 +42,4 @@ def create_if_empty(ends: list[tuple[str, str]] | None = None) -> None:
                 for step in migration.operations:
                     if isinstance(step, migrations.RunSQL):
                         step.database_forwards(migration.app_label, editor, state, state)
-                executor.record_migration(migration)
+                executor.record_migration(migration)  # type: ignore[call-arg, arg-type]
