@@ -15,6 +15,13 @@ app.autodiscover_tasks()
 app.set_default()  # The web server queues tasks from other threads.
 
 
+@signals.worker_init.connect
+def _keep_the_worker_from_sticking(**_: Any) -> None:
+    from aforo.serving.unsticking import unstick  # Slow to import, and only a worker needs it.
+
+    unstick()
+
+
 @signals.worker_ready.connect
 def _say_that_the_worker_is_alive(**_: Any) -> None:
     from aforo.liveness import WORKER, keep_noting  # It needs the models to be loaded.

@@ -200,6 +200,9 @@ if AFORO_QUEUE_IN_DATABASE:
         "poll_interval_ms": 25,
         "polling_interval": 0.025,
     }
+else:
+    # On Redis, acknowledgements that fail during an outage would leave the worker full for ever.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"ack_emulation": False}
 # A message is acknowledged when its task begins, so no broker sends a long task out a second time.
 # What a dying worker leaves undone is in the database, where the sweep and the schedule find it.
 CELERY_TASK_ACKS_LATE = False
@@ -213,7 +216,8 @@ CELERY_TASK_ROUTES = {
     "forecasting.tasks.forecast_floods": {"queue": PROMPT},
 }
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for as long as the broker is away.
-CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+# It cancels no task that is acknowledged, so none of ours. Unset, it warns at every outage.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_RESULT_EXPIRES = None  # Or Celery schedules a clean-up of results that are never kept.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1

@@ -122,8 +122,9 @@ def serve(
 
     def watch() -> None:
         time.sleep(0.2)
-        for each in (database, *parts):
-            each.keep_alive()
+        database.keep_alive()
+        for part in parts:
+            part.keep_alive()
 
     try:
         with suppress(KeyboardInterrupt):

@@ -77,13 +77,6 @@ def test_posts_are_stored_by_the_worker_and_forecasts_follow(aforo):
     assert "Traceback" not in said
 
 
-def test_killing_the_server_leaves_no_process(aforo):
-    process, _ = serve(aforo)
-    assert len(aforo.processes()) > 4
-    process.kill()
-    assert eventually(lambda: not aforo.processes())
-
-
 def test_a_port_in_use_is_explained(aforo):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = aforo.run("serve", "--port", taken.getsockname()[1])

@@ -11,7 +11,7 @@ from celery import current_app
 from django.db import OperationalError, connection
 
 from aforo.schedule import Scheduler
-from aforo.serving import supervisor
+from aforo.serving import supervisor, unsticking
 from ingest import attempts, tasks
 from ingest.deliveries import receive
 from ingest.options import options_from
@@ -33,6 +33,7 @@ def queues(monkeypatch):
 
     monkeypatch.setattr(queueing, "send", send)
     monkeypatch.setattr(tasks.transaction, "on_commit", lambda then: then())
+    monkeypatch.setattr("ingest.together.MOST_TOGETHER", 1)  # Each waits for its own message.
     add_stations("A")
     return found
 
@@ -70,7 +71,7 @@ def standing(delivery):
 
 def test_the_sweep_queues_what_was_lost_or_held(queues):
     lost, held = (waiting(hourly([12.5], code)) for code in ("A", "NEW"))
-    attempts.Attempt(held.pk, tasks.process).make()
+    tasks.process_delivery(held.pk)
     Station.objects.create(code="NEW", timezone="UTC")
     tasks.sweep_deliveries()
     drain(queues[PROMPT])
@@ -164,6 +165,25 @@ def test_a_task_that_falls_due_while_the_broker_is_away_is_sent_once_it_is_back(
     scheduler._send_due()
     scheduler._send_due()
     assert list(queues[PROMPT]) == [("nightly", ())]
+
+
+def test_a_message_that_cannot_be_deleted_makes_room_for_the_next(monkeypatch):
+    def lost(*_):
+        raise attempts.psycopg.OperationalError("the connection is lost")
+
+    monkeypatch.setattr(unsticking.Channel, "pgmq", SimpleNamespace(delete=lost))
+    channel = unsticking.Channel(current_app.connection_for_read().transport)
+    channel.basic_qos(prefetch_count=1)
+    channel.qos.append(SimpleNamespace(delivery_info={"pgmq_queue": "q", "pgmq_msg_id": 1}), "tag")
+    assert not channel.qos.can_consume()
+    channel.basic_ack("tag")
+    assert channel.qos.can_consume()
+
+
+def test_a_broker_that_aforo_cannot_speak_to_is_explained(monkeypatch):
+    monkeypatch.setenv("CELERY_BROKER_WRITE_URL", "rabbit://127.0.0.1")
+    with pytest.raises(supervisor.SetupError, match="AFORO_BROKER_URL cannot be used"):
+        supervisor._require_broker_client()
 
 
 def test_a_part_that_keeps_dying_is_started_again_for_ever(monkeypatch):
