@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-import pandas as pd
-
 from ingest.readers.base import Reading
+from ingest.readers.names import joined
 
 _ROWS_AT_ONCE = 1_000_000
 _TABLES = ("observations", "soundings", "forecasts")
@@ -33,5 +32,5 @@ def _joined(waiting: dict[tuple[str, str], list[Reading]]) -> Iterator[Reading]:
         whole.described = [row for reading in like for row in reading.described]
         for name in _TABLES:
             if tables := [table for each in like if len(table := getattr(each, name))]:
-                setattr(whole, name, pd.concat(tables, ignore_index=True))
+                setattr(whole, name, joined(tables))
         yield whole

@@ -4,7 +4,7 @@ Their lines are numbered on from one file to the next, so a stored value's line 
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -12,7 +12,8 @@ from ingest.positions import places_of
 from ingest.readers.base import Options, Problem, Reading, RefusedError, Source
 from ingest.readers.decoding import decode, is_binary, is_grib
 from ingest.readers.formats import reader_for
-from ingest.readers.unpacking import Part, unpack
+from ingest.readers.pieces import Pieces
+from ingest.readers.unpacking import LARGEST_HELD, Part, unpack
 from stations.catalogue import Statistic
 from stations.models import Delivery, Station, Variable
 
@@ -21,6 +22,7 @@ from stations.models import Delivery, Station, Variable
 class Contents:
     blank: Source  # What every file of the delivery is read with.
     parts: list[Part]
+    progress: Callable[[float], None] = lambda share: None  # told how much has been read
 
     def __post_init__(self) -> None:
         self._lines_before: list[int] = [0]
@@ -40,29 +42,36 @@ class Contents:
             senders_station=codes[0] if len(codes) == 1 else "",
             places=cache(lambda: places_of(stations)),
         )
-        return cls(blank, unpack(delivery.read_content(), delivery.name))
+        content = delivery.read_content(may_be_packed=delivery.size > LARGEST_HELD)
+        return cls(blank, unpack(content, delivery.name))
 
     def source(self, part: Part) -> Source:
         # A name can carry a bulletin's date, which an archive of one file may keep for it.
         name = part.name if part.name == self.blank.name else f"{part.name} in {self.blank.name}"
         if is_binary(part.content):
-            return replace(self.blank, name=name, binary=part.content)
-        return replace(self.blank, name=name, text=decode(part.content))
+            return replace(self.blank, name=name, binary=part.whole())
+        return replace(self.blank, name=name, text=decode(part.whole()))
 
     def readings(self) -> Iterator[Reading]:
         """One of several files that cannot be read costs only itself, as a problem."""
         for number, part in enumerate(self.parts):
             before = self._lines_before_part(number)
-            try:
-                source = self.source(part)
-                reader = reader_for(source)
-                reading = reader.read(source)
-                reading.format = reading.format or reader.NAME
-            except RefusedError as refusal:
-                if len(self.parts) == 1:
-                    raise
-                reading = Reading(problems=[Problem(1, f"The file was not read. {refusal}")])
-            yield _numbered_on(reading, before) if before else reading
+            pieces = Pieces.of(part, replace(self.blank, name=part.name))
+            # A piece may be stored before the next is refused, so that refuses the delivery.
+            for at, reading in enumerate(pieces.readings() if pieces else [self._read(part)]):
+                self.progress((number + at / (pieces.number if pieces else 1)) / len(self.parts))
+                yield _numbered_on(reading, before) if before else reading
+
+    def _read(self, part: Part) -> Reading:
+        try:
+            source = self.source(part)
+            reader = reader_for(source)
+            reading = reader.read(source)
+        except RefusedError as refusal:
+            if len(self.parts) == 1:
+                raise
+            return Reading(problems=[Problem(1, f"The file was not read. {refusal}")])
+        return replace(reading, format=reading.format or reader.NAME)
 
     def locate(self, line: int) -> tuple[Part, int]:
         """The file that a line of the delivery is in, and its number there."""
@@ -80,7 +89,7 @@ class Contents:
         for part in self.parts[len(self._lines_before) - 1 : number]:
             # No fewer than its lines in any encoding, its messages or its JSON items.
             marks = (b"GRIB", b"7777") if is_grib(part.content) else (b"\n", b"\r", b"BUFR", b"{")
-            ends = (part.content.count(mark) for mark in marks)
+            ends = map(part.whole().count, marks)
             self._lines_before.append(self._lines_before[-1] + sum(ends) + 1)
         return self._lines_before[number]
 

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from operator import attrgetter
 from textwrap import shorten
@@ -71,15 +71,23 @@ def receive(
 
 
 @transaction.atomic
-def process(delivery: Delivery) -> Outcome:
-    """Store all that can be read, or nothing. Doing it again changes no value."""
+def process(
+    delivery: Delivery,
+    progress: Callable[[float], None] = lambda share: None,
+    *,
+    leaves_checks: bool = False,
+) -> Outcome:
+    """Store all that can be read, or nothing. Doing it again changes no value.
+
+    With `leaves_checks`, the caller checks `outcome.unchecked` before it commits.
+    """
     delivery.lock()
     if delivery.state == Delivery.State.WITHDRAWN:
         return Outcome(error=f"It was withdrawn, as delivery {delivery.pk}.")
-    outcome = Outcome(assumed=dict(delivery.assumed))
+    outcome = Outcome(assumed=dict(delivery.assumed), unchecked=[] if leaves_checks else None)
     try:
         with transaction.atomic():
-            _read_and_store(delivery, outcome)
+            _read_and_store(delivery, outcome, progress)
         state = Delivery.State.HELD if outcome.held else Delivery.State.STORED
     except RefusedError as refusal:
         outcome = Outcome(outcome.format, problems=outcome.problems, error=str(refusal))
@@ -106,8 +114,11 @@ def contents_as_sent(delivery: Delivery, outcome: Outcome) -> Contents:
     return contents
 
 
-def _read_and_store(delivery: Delivery, outcome: Outcome) -> None:
+def _read_and_store(
+    delivery: Delivery, outcome: Outcome, progress: Callable[[float], None]
+) -> None:
     contents = contents_as_sent(delivery, outcome)
+    contents.progress = progress
     for batch in batches(_accounted_for(contents.readings(), outcome)):
         store(batch, delivery, contents.blank.options, outcome)
     outcome.problems = [contents.located(each) for each in sorted(outcome.problems, key=_LINE)]

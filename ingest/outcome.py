@@ -30,6 +30,8 @@ class Outcome:
     zoneless: set[int] = field(default_factory=set)  # stations just created, with no zone known
     error: str = ""  # why it was refused, or failed
     assumed: dict[str, str] = field(default_factory=dict)
+    # Where its checks are left to the caller: each station's first and last time to check.
+    unchecked: list[tuple[int, tuple[int, int]]] | None = None
 
     def assume(self, question: str, answer: str) -> str:
         """The answer of the delivery's first reading: another would store its values twice."""

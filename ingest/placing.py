@@ -8,6 +8,7 @@ from ingest import clocks
 from ingest.outcome import Outcome
 from ingest.readers.base import Clock, Options, Problem, Reading
 from ingest.readers.grib import reader as grib
+from ingest.readers.names import of_each
 from ingest.series import with_series
 from stations.identity import find_stations
 from stations.models import Delivery, Series, Station
@@ -18,7 +19,7 @@ def stations_of(reading: Reading, delivery: Delivery, outcome: Outcome) -> dict[
     tables = [t for t in (reading.observations, reading.soundings, reading.forecasts) if len(t)]
     sizes: Counter[str] = Counter()
     for rows in tables:
-        sizes.update({str(name): size for name, size in rows["station"].value_counts().items()})
+        sizes += {str(name): size for name, size in rows["station"].value_counts().items()}
     found = find_stations(reading.scheme, sizes)
     if delivery.key:
         allowed = set(delivery.key.stations.values_list("pk", flat=True))
@@ -70,13 +71,14 @@ class Placer:
             return rows, {}
         rows, series = with_series(rows, self.stations)
         is_date = (rows["clock"] == Clock.DATE).to_numpy()
+        if not is_date.any():
+            return rows, series
         day_of = {pk: (each.timezone, each.day_end) for pk, each in series.items()}
         days = rows["series_id"][is_date].map(day_of)
         return clocks.dates_to_utc(rows, "time", is_date, days), series
 
     def soundings(self) -> tuple[pd.DataFrame, dict[int, Series]]:
-        rows = self._at_stations(self.reading.soundings)
-        if rows.empty:
+        if (rows := self.reading.soundings).empty or (rows := self._at_stations(rows)).empty:
             return rows, {}
         return with_series(rows.assign(period="", sensor=""), self.stations, aloft=True)
 
@@ -97,6 +99,7 @@ class Placer:
         return clocks.reject(rows, is_backwards, reason, self.outcome).reset_index(drop=True)
 
     def _at_stations(self, rows: pd.DataFrame) -> pd.DataFrame:
-        rows = rows[rows["station"].isin(list(self.found))]
-        ids = rows["station"].map({name: station.pk for name, station in self.found.items()})
-        return rows.assign(station_id=ids.astype("int64"))
+        known = {name: station.pk for name, station in self.found.items()}
+        ids = of_each(rows["station"], lambda name: known.get(name, 0), "int64")
+        rows = rows.assign(station_id=ids)
+        return rows if ids.all() else rows[ids > 0]

@@ -77,14 +77,14 @@ def _try(delivery: Delivery, found: Preview) -> None:
 def _beginning(contents: Contents) -> list[Part]:
     parts, left = [], MOST_BYTES
     for part in contents.parts[:MOST_FILES]:
-        if len(part.content) <= left:
+        if len(part.content) <= left and not part.spool:
             parts.append(part)
         elif not parts and is_binary(part.content):
             end = part.content.find(b"7777BUFR", left)
-            parts.append(part._replace(content=part.content[: end + 4]) if end > 0 else part)
+            parts.append(Part(part.name, part.content[: end + 4]) if end > 0 else part)
         elif not parts:
-            text = contents.source(part._replace(content=part.content[:left])).text
-            parts.append(part._replace(content=(text.rpartition("\n")[0] or text).encode()))
+            text = contents.source(Part(part.name, part.content[:left])).text
+            parts.append(Part(part.name, (text.rpartition("\n")[0] or text).encode()))
         left -= len(part.content)
     return parts
 

@@ -14,8 +14,12 @@ _KEY = ["station_id", "variable", "period", "sensor"]
 def with_series(
     rows: pd.DataFrame, stations: dict[int, Station], aloft: bool = False
 ) -> tuple[pd.DataFrame, dict[int, Series]]:
-    groups = rows.groupby(_KEY, sort=False).ngroup().to_numpy()
-    firsts = np.unique(groups, return_index=True)[1]
+    combined = np.zeros(len(rows), np.int64)
+    for name in _KEY:
+        codes, distinct = pd.factorize(rows[name])
+        combined = combined * len(distinct) + codes
+    groups = pd.factorize(combined)[0]  # Numbered as they first come.
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
     wanted = list(rows[_KEY].iloc[firsts].itertuples(index=False, name=None))
     known = {
         (series.station_id, series.variable_id, series.period, series.sensor): series

@@ -15,7 +15,7 @@ from ingest.rain_amounts import derive_amounts
 from ingest.readers.base import Options, Reading, RefusedError
 from qc import findings
 from qc.ascents import ascent_batches, check_ascents
-from qc.checking import check, windows_around
+from qc.checking import check_arrivals, windows_around
 from qc.loading import Windows
 from qc.profiles import profile_in_use
 from stations import ascents, bulk, signals, values
@@ -42,7 +42,8 @@ def store(reading: Reading, delivery: Delivery, options: Options, outcome: Outco
             _notice_future(rows, delivery, outcome)
             cover(rows, delivery)
             write(rows, series, delivery, outcome)
-    forecasts = placer.forecasts()
+    if (forecasts := placer.forecasts()).empty:
+        return
     outcome.fates.update(store_forecasts(forecasts, delivery))
     if days := derive_days(forecasts):
         outcome.notices.append(f"Daily values worked out from the model's steps: {days:,}.")
@@ -54,7 +55,11 @@ def write_values(
     merge = settle(values, rows, delivery)
     _account_for(merge, len(rows), series, outcome)
     stretches, windows = changed_by([merge.new, merge.replacing], series)
-    outcome.flags += check(windows, profile_in_use(), merge.new).new_flags
+    if outcome.unchecked is None:
+        outcome.flags += check_arrivals(windows, merge.new).new_flags
+    else:
+        values.insert(merge.new)
+        outcome.unchecked += windows.items()
     if stretches:
         signals.values_stored.send(Observation, stretches=stretches)
         outcome.notices += derive_amounts(stretches, series)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from celery import shared_task
@@ -11,10 +12,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from ingest.attempts import LARGEST_PROMPT, Attempt, StationBusyError, claim
-from ingest.deliveries import process, releasable
+from ingest.deliveries import releasable
 from ingest.gfs.downloading import Turn
 from ingest.logs import named
 from ingest.models import GfsDownload, purge_drafts
+from ingest.together import process_with_others
 from ingest.watching import Collection, collect
 from stations import queueing
 from stations.models import Delivery
@@ -51,9 +53,14 @@ def queue_again(delivery: Delivery) -> None:
 def process_delivery(delivery_id: int) -> None:
     """Safe to run twice, and twice at once."""
     try:
-        Attempt(delivery_id, process).make()
+        Attempt(delivery_id, _process).make()
     except StationBusyError:
         _queue_at_the_back(_waiting().filter(pk=delivery_id))
+
+
+def _process(delivery: Delivery) -> None:
+    if left := process_with_others(delivery):
+        _queue_at_the_back(_waiting().filter(pk__in=left))
 
 
 @shared_task
@@ -63,7 +70,8 @@ def sweep_deliveries() -> None:
     before = timezone.now() - _ON_ITS_WAY
     for name, is_in_it in _IN_QUEUE.items():
         if _waiting().filter(is_in_it, queued_at__lt=before).exists():
-            queueing.send(queue_lost.name, name, before.isoformat(), queue=name)
+            with suppress(BrokerError):  # The next sweep asks again.
+                queueing.send(queue_lost.name, name, before.isoformat(), queue=name)
     for delivery in releasable():
         if delivery.state == Delivery.State.HELD:
             queue_again(delivery)

@@ -1,19 +1,18 @@
 """Running the checks on the record."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 from django.db import transaction
-from django.db.models import Count
 
 from qc import learning
 from qc.ascents import ascent_batches, check_ascents
+from qc.batches import by_place, in_batches
 from qc.checks.levels import check_levels
 from qc.checks.profiles import Profile
-from qc.checks.reach import full_reach
+from qc.checks.reach import CONSISTENCY_REACH, full_reach
 from qc.concluding import EVERYTHING, Run, Tally, conclude
 from qc.loading import (
     Limits,
@@ -25,14 +24,14 @@ from qc.loading import (
     load_rows,
     with_forecasts,
 )
+from qc.profiles import profile_in_use
 from qc.service import load_service
-from stations import bulk, values
-from stations.models import Observation, Series
+from stations import values
+from stations.models import Series
 from stations.periods import DAY
 
 # What a new value can change at once: steps, past weather and a day's extremes.
 NEARBY = DAY
-_YEARS_AT_ONCE, _ROWS_AT_ONCE = 2, 2_000_000
 
 
 def windows_around(moments: Iterable[tuple[int, int]]) -> Windows:
@@ -50,11 +49,13 @@ def check(
     incoming: pd.DataFrame | None = None,
     run: Run = EVERYTHING,
     limits: Limits | None = None,
+    on_arrival: bool = False,
 ) -> Tally:
     """Check some stations' windows at the surface, in a transaction that has locked them.
 
     `incoming` rows are checked together with the stored ones, then stored with their flags.
-    `limits` stand in for the stored ones of their series.
+    `limits` stand in for the stored ones of their series. `on_arrival` reads less, and leaves
+    what new values change further back to the re-checks.
     """
     if not windows:
         return Tally()
@@ -63,7 +64,7 @@ def check(
     first, last = min(w[0] for w in windows.values()), max(w[1] for w in windows.values())
     reach = full_reach(profile.base) + DAY
     load_service(geography, first - reach, last + reach, list(windows), incoming)
-    rows = load_rows(geography, windows, profile.base).assign(is_new=False)
+    rows = load_rows(geography, windows, profile.base, on_arrival).assign(is_new=False)
     if incoming is not None:
         learning.learn_with(geography, incoming)
         rows = joined(rows, incoming)
@@ -71,8 +72,21 @@ def check(
         return Tally()
     rows = with_forecasts(rows, geography, windows)
     limits = load_limits(rows["series_id"].unique().tolist()) | (limits or {})
-    seen = as_values(geography, rows, windows, profile, limits)
+    seen = as_values(geography, rows, windows, profile, limits, on_arrival)
     return conclude(values, rows, seen, windows, check_levels, run)
+
+
+def check_arrivals(windows: Windows, incoming: pd.DataFrame | None = None) -> Tally:
+    """Check what has just come, in the transaction that stores it."""
+    profile, tally = profile_in_use(), Tally()
+    batches = by_place(windows, full_reach(profile.base) - CONSISTENCY_REACH)
+    for batch in batches:
+        own = incoming
+        if incoming is not None and len(batches) > 1:
+            series = Series.objects.filter(station__in=list(batch)).values_list("pk", flat=True)
+            own = incoming[incoming["series_id"].isin(list(series))]
+        tally.add(check(batch, profile, own, on_arrival=True))
+    return tally
 
 
 def check_stored(
@@ -88,7 +102,9 @@ def check_stored(
     """
     limits = learning.learn(windows, run.dry).limits if learn else {}
     surface = partial(check, limits=limits if run.dry else None)
-    steps: list[tuple[Callable[..., Tally], Windows]] = [(surface, b) for b in _batches(windows)]
+    steps: list[tuple[Callable[..., Tally], Windows]] = [
+        (surface, b) for b in in_batches(windows, full_reach(profile.base))
+    ]
     steps += [(check_ascents, batch) for batch in ascent_batches(windows)]
 
     def take(done: int, number: int, total: int) -> Tally:
@@ -113,36 +129,3 @@ def check_stored(
     for tally in tallies:
         total.add(tally)
     return total
-
-
-def _batches(windows: Windows) -> Iterator[Windows]:
-    station_of = dict(Series.objects.filter(station__in=list(windows)).values_list("pk", "station"))
-    extents = values.extents(station_of)
-    if extents.empty:
-        return
-    start = max(int(extents["first"].min()), min(first for first, _ in windows.values()))
-    stop = min(int(extents["last"].max()), max(last for _, last in windows.values()))
-    span = _YEARS_AT_ONCE * 366 * DAY
-    for begin in range(start, stop + 1, span):
-        end = min(begin + span - 1, stop)
-        batch: dict[int, tuple[int, int]] = {}
-        size = 0
-        for station, count in sorted(_counts(station_of, begin, end).items()):
-            first, last = max(windows[station][0], begin), min(windows[station][1], end)
-            if batch and size + count > _ROWS_AT_ONCE:
-                yield batch
-                batch, size = {}, 0
-            if first <= last:
-                batch[station], size = (first, last), size + count
-        if batch:
-            yield batch
-
-
-def _counts(station_of: dict[int, int], first: int, last: int) -> Counter[int]:
-    rows = Observation.objects.filter(
-        series__in=list(station_of), time__range=(bulk.to_datetime(first), bulk.to_datetime(last))
-    )
-    counts: Counter[int] = Counter()
-    for series_id, count in rows.values_list("series").annotate(Count("time")):
-        counts[station_of[series_id]] += count
-    return counts

@@ -10,10 +10,10 @@ import pandas as pd
 from django.db import connection
 
 from qc.checks.arrays import Mask
+from qc.checks.newcomer import NEWCOMER
 from qc.checks.stuck import STUCK
 from qc.checks.verdict import Failure
 from qc.models import Finding
-from qc.wording import NEWCOMER
 from stations import ascents, bulk, values
 from stations.flags import Flag
 from stations.merging import is_among

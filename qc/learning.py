@@ -23,7 +23,7 @@ from stations.models import Observation
 from stations.periods import DAY
 
 SUBSTANTIAL_DAYS, SUBSTANTIAL_VALUES = 27, 20  # The shortest month is enough.
-_ROWS_AT_ONCE = 1_000_000
+_ROWS_AT_ONCE, _LEAST_GROWTH = 1_000_000, 0.6
 _APART = 60 * DAY  # Changed outcomes further apart are checked apart.
 
 
@@ -43,9 +43,16 @@ def learn(station_ids: Iterable[int], dry: bool = False) -> Lesson:
 
 
 def learn_with(geography: Geography, incoming: pd.DataFrame) -> None:
-    """For the series of which a substantial stretch is about to be stored."""
+    """For the series of which a substantial stretch is about to be stored.
+
+    Learning reads the whole record, so a small addition to a long one waits for the nightly task.
+    """
+    if np.ptp(incoming["time"].to_numpy()) < SUBSTANTIAL_DAYS * DAY:
+        return
     times = incoming.groupby("series_id")["time"].agg(["min", "max", "size"])
-    is_long = times["max"] - times["min"] >= SUBSTANTIAL_DAYS * DAY
+    stored = values.extents(times.index).set_index("series_id").reindex(times.index, fill_value=0)
+    least = np.maximum(SUBSTANTIAL_DAYS * DAY, (stored["last"] - stored["first"]) * _LEAST_GROWTH)
+    is_long = times["max"] - times["min"] >= least
     substantial = times.index[is_long & (times["size"] >= SUBSTANTIAL_VALUES)]
     if len(substantial):
         _learn(geography, geography.series["id"].isin(substantial).to_numpy(), incoming, False)

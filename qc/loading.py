@@ -11,7 +11,7 @@ from forecasting.first_guesses import live_forecasts
 from qc.checks.climate import LEARNED
 from qc.checks.geography import Geography
 from qc.checks.profiles import Profile
-from qc.checks.reach import SHARED_VARIABLES, full_reach, neighbours_reach
+from qc.checks.reach import CONSISTENCY_REACH, SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.checks.values import Values
 from qc.models import LearnedLimit
 from stations import bulk, values
@@ -62,12 +62,18 @@ def load_geography(station_ids: Iterable[int], aloft: bool = False) -> Geography
     )
 
 
-def load_rows(geography: Geography, windows: Windows, profile: str) -> pd.DataFrame:
+def load_rows(
+    geography: Geography, windows: Windows, profile: str, on_arrival: bool = False
+) -> pd.DataFrame:
+    """On arrival, levels 1 and 2 of values outside the windows are taken as they are stored."""
     series = geography.series
     own = series["station"].isin(list(windows)).to_numpy()
-    reach = np.where(own, full_reach(profile), neighbours_reach(geography, own, profile))
     # Any of these stations may be a neighbour of another, at that other's times.
     shared = series["variable"].isin(SHARED_VARIABLES).to_numpy()
+    own_reach: Any = full_reach(profile)
+    if on_arrival:
+        own_reach = np.maximum(CONSISTENCY_REACH, shared * (own_reach - CONSISTENCY_REACH))
+    reach = np.where(own, own_reach, neighbours_reach(geography, own, profile))
     first, last = window_of(series["station"].to_numpy(), windows)
     first = np.where(shared, min(first for first, _ in windows.values()), first)
     last = np.where(shared, max(last for _, last in windows.values()), last)
@@ -83,7 +89,7 @@ def joined(stored: pd.DataFrame, incoming: pd.DataFrame) -> pd.DataFrame:
         **unchecked, corrected=np.nan, is_new=True
     )
     stored = stored.assign(**dict.fromkeys(new.columns.difference(stored.columns), np.int16(0)))
-    return pd.concat([stored, new]).sort_values(list(values.KEY), ignore_index=True)
+    return bulk.in_order(pd.concat([stored, new]))
 
 
 def load_limits(series_ids: Iterable[int]) -> Limits:
@@ -129,9 +135,16 @@ def as_values(
     windows: Windows,
     profile: Profile,
     limits: Limits | None = None,
+    on_arrival: bool = False,
 ) -> Values:
     series = np.searchsorted(geography.series["id"].to_numpy(), rows["series_id"].to_numpy())
     optional: dict[str, Any] = {name: rows[name].to_numpy() for name in _OPTIONAL if name in rows}
+    first, last = window_of(geography.series["station"].to_numpy(), windows)
+    own = (first <= last)[series]
+    if on_arrival:
+        time = rows["time"].to_numpy()
+        beyond = np.maximum(first[series] - time, time - last[series])
+        own, optional["settled"] = own & (beyond <= CONSISTENCY_REACH + DAY), beyond > 0
     return Values(
         profile,
         geography,
@@ -140,7 +153,7 @@ def as_values(
         value=values.current(rows).to_numpy(),
         qualifiers=values.current_qualifiers(rows).to_numpy(),
         decision=np.where(rows["reviewed"], rows["flag"], 0).astype(np.int16),
-        own=geography.series["station"].isin(list(windows)).to_numpy()[series],
+        own=own,
         earlier_flag=np.maximum(rows["qc1"].to_numpy(), rows["qc2"].to_numpy()),
         learned=limits_table(limits, geography) if limits else None,
         **optional,

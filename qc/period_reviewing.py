@@ -17,10 +17,10 @@ from django.utils.translation import gettext as _
 from metadata.models import Comparison
 from metadata.timeline import Event, timeline_source
 from qc.checking import NEARBY, check_stored
+from qc.checks.newcomer import NEWCOMER
 from qc.models import Finding, PeriodReview
 from qc.profiles import profile_in_use
 from qc.reviewing import ChangedError, DecisionError, standing
-from qc.wording import NEWCOMER
 from stations import bulk, signals, values
 from stations.catalogue import Statistic
 from stations.flags import Flag

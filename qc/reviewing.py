@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 
 from qc.checking import check_stored, windows_around
 from qc.checks import aloft, limits
+from qc.checks.newcomer import NEWCOMER
 from qc.models import Finding, PeriodReview
 from qc.profiles import profile_in_use
-from qc.wording import NEWCOMER
 from stations import bulk, signals, values
 from stations.flags import Flag, Qualifier
 from stations.models import Observation, Review, Series, SetAsideValue, SoundingLevel

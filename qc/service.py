@@ -36,7 +36,8 @@ def load_service(
     if incoming is not None:
         for shift in (-MARGIN, MARGIN):  # One of the two is always in the value's own year.
             new = {"id": incoming["series_id"], "year": year_of(incoming["time"] + shift)}
-            parts.append(pd.DataFrame(new).drop_duplicates())
+            pairs = pd.DataFrame(new)
+            parts.append(pairs[pairs.diff().ne(0).any(axis=1)].drop_duplicates())
     service = pd.concat(parts).merge(series["id"].reset_index().set_axis(["series", "id"], axis=1))
     geography.set_service(service)
 

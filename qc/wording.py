@@ -8,25 +8,12 @@ from typing import Any
 from django.utils.translation import gettext, pgettext_lazy
 
 import qc.checks.aloft
-import qc.checks.levels  # noqa: F401  Importing the checks declares their rules.
-from qc.checks.rules import RULES, declare
+import qc.checks.levels
+import qc.checks.newcomer  # noqa: F401  Importing the checks declares their rules.
+from qc.checks.rules import RULES
 from qc.checks.slips import SLIPS
 from stations.catalogue import VARIABLES
 from stations.codes import meaning
-
-NEWCOMER = declare(
-    "R1",
-    0,
-    "A value was reviewed, and then a different report of it came, or its own was withdrawn.",
-    (),
-    {
-        "pending": "A later delivery reports {newcomer:u} for this value, after its review.",
-        "withdrawn": "This value was reviewed, so it stayed when delivery {delivery} was "
-        "withdrawn or read again. Reject it if it should go too.",
-        "moved": "This value was rejected or corrected as that of {was:t}, before its delivery was "
-        "read another way. Decide on it again.",
-    },
-)
 
 _SIDES = {"before": pgettext_lazy("the day", "before"), "after": pgettext_lazy("the day", "after")}
 

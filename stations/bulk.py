@@ -104,7 +104,15 @@ def read_stretches(
             FROM unnest(%s::int4[], %s::int8[], %s::int8[]) AS wanted (id, first, last)""",
         [ids.tolist(), *bounds],
     )
-    return rows.sort_values(["series_id", time], ignore_index=True)
+    return in_order(rows, time)
+
+
+def in_order(rows: pd.DataFrame, time: str = "time") -> pd.DataFrame:
+    """By series, then time. They mostly are already, and then it costs little."""
+    place = rows["series_id"].to_numpy(np.int64) * 2**37 + rows[time].to_numpy(np.int64)
+    if (np.diff(place) < 0).any():
+        rows = rows.take(np.argsort(place, kind="stable"))
+    return rows.reset_index(drop=True)
 
 
 def _encode(types: Types, rows: pd.DataFrame) -> bytes:
@@ -113,7 +121,7 @@ def _encode(types: Types, rows: pd.DataFrame) -> bytes:
         layout += [(f"{name} size", ">i4"), (name, _WIRE[kind])]
     records = np.empty(len(rows), layout)
     records["fields"] = len(types)
-    sent = np.ones((len(rows), records.itemsize), bool)
+    sent = None
     for name, kind in types.items():
         column = rows[name].to_numpy()
         records[name] = (column - _POSTGRES_EPOCH) * 10**6 if kind == "timestamptz" else column
@@ -122,8 +130,9 @@ def _encode(types: Types, rows: pd.DataFrame) -> bytes:
             # NULL is a size of -1 with no bytes after it.
             records[f"{name} size"][null] = -1
             offset = records.dtype.fields[name][1]  # type: ignore[index]
+            sent = np.ones((len(rows), records.itemsize), bool) if sent is None else sent
             sent[null, offset : offset + 8] = False
-    return records.view(np.uint8)[sent.ravel()].tobytes()
+    return (records if sent is None else records.view(np.uint8)[sent.ravel()]).tobytes()
 
 
 def _decode(kind: str, column: NDArray[Any]) -> NDArray[Any]:

@@ -35,6 +35,11 @@ def merge(
     `set_aside` is the history, with `was_queued` for what a reviewer has been asked about.
     `unread` is the latest earlier delivery that is not fully stored yet, or 0.
     """
+    if stored.empty and set_aside.empty and len(key) == 2:  # The usual case, and the large one.
+        place = incoming[key[0]].to_numpy() * 2**37 + incoming[key[1]].to_numpy()
+        if np.diff(place[ordered := np.argsort(place)]).all():
+            new = incoming.take(ordered).reset_index(drop=True)
+            return Merge(new, *[new.iloc[:0]] * 5)
     order = [*rank, *_ARRIVAL]
     rows = incoming.assign(present=_is_present(incoming))
     rows = rows.sort_values([*key, "present", *order], ignore_index=True)

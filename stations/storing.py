@@ -46,6 +46,8 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     stored = table.read(spans.index, spans["min"], spans["max"], [*table.REPORTED, *values.DECIDED])
     history = read_set_aside(table, spans)
     outcome = merge(rows, stored, history, _latest_unread(delivery), list(table.KEY), table.RANK)
+    if len(outcome.new) == len(rows):
+        return outcome
     table.update(pd.concat([outcome.replacing, outcome.confirming]), table.REPORTED)
     _set_aside(table, outcome.replaced, SetAsideValue.State.REPLACED)
     _set_aside(table, outcome.outranked, SetAsideValue.State.OUTRANKED)

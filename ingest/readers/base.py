@@ -6,7 +6,9 @@ from datetime import date, datetime, time
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 RECEIVED = "received"  # As a month: each report is of the last such day before it arrived.
 
@@ -55,6 +57,7 @@ class Source:
     binary: bytes = b""
     senders_station: str = ""  # the only one that the sender's key is for
     places: Callable[[], list[Place]] = list  # of the stations that the sender may send for
+    line_numbers: NDArray[np.int64] | None = None  # in the file, where the text is a piece of it
 
     @property
     def station(self) -> str:

@@ -47,12 +47,21 @@ def decode(content: bytes) -> str:
     text = _as_text(content).rstrip("\0\x1a")
     if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 20:
         raise RefusedError(f"This file is not text. {_SEND_TEXT}")
-    # Bulletins end their lines with two carriage returns and a line feed.
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\ufeff", "").replace("\0", "\ufffd")
+    text = _tidied(text)
     if not text or text.isspace():
         raise RefusedError("The file is empty. Check that it was saved or downloaded in full.")
     return text
+
+
+def as_lines(content: bytes) -> str:
+    """Some lines of a file that is known to be text, and not UTF-16."""
+    return _tidied(content.decode("utf-8", errors="aforo-cp1252").rstrip("\0\x1a"))
+
+
+def _tidied(text: str) -> str:
+    if "\r" in text:  # Bulletins end their lines with two carriage returns and a line feed.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").replace("\0", "\ufffd")
 
 
 def _as_text(content: bytes) -> str:

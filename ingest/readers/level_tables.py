@@ -96,7 +96,7 @@ def _table(sheet: Sheet, needed: Sequence[str], optional: Sequence[str]) -> Tabl
     found, refusals = {}, []
     for part in unpack(sheet.content, "the file"):
         try:
-            found[part.name] = find_columns(decode(part.content), needed, optional)
+            found[part.name] = find_columns(decode(part.whole()), needed, optional)
         except RefusedError as refusal:
             refusals.append(refusal)
     if len(found) > 1:

@@ -4,6 +4,7 @@ import gzip
 import io
 import re
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -22,9 +23,22 @@ _NOT_DATA = re.compile(r"/$|(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, LZMAError, zipfile.BadZipFile)
 
 
+LARGEST_HELD = 2**27  # bytes. A larger gzip file is unpacked to disk.
+
+
 class Part(NamedTuple):
     name: str
-    content: bytes
+    content: bytes  # Only its beginning, if there is a spool.
+    spool: IO[bytes] | None = None
+
+    def opened(self) -> IO[bytes]:
+        if self.spool is None:
+            return io.BytesIO(self.content)
+        self.spool.seek(0)
+        return self.spool
+
+    def whole(self) -> bytes:
+        return self.opened().read() if self.spool else self.content
 
 
 def unpack(content: bytes, name: str) -> list[Part]:
@@ -41,7 +55,7 @@ class _Unpacker:
 
     def parts(self, part: Part, depth: int) -> Iterator[Part]:
         with _explained(part.name if depth else ""):
-            if _is_workbook(part.content):
+            if _is_workbook(part):
                 yield from self._sheets(part)
                 return
             inner = self._inside(part)
@@ -56,9 +70,9 @@ class _Unpacker:
 
     def _inside(self, part: Part) -> list[Part] | None:
         """None for a file that is no archive."""
-        packed = io.BytesIO(part.content)
+        packed = part.opened()
         if part.content.startswith(_GZIP):
-            return [Part(part.name, self._read_out(gzip.GzipFile(fileobj=packed)))]
+            return [self._read_out(part.name, gzip.GzipFile(fileobj=packed, mode="rb"))]
         if part.content.startswith(_ZIP):
             archive = zipfile.ZipFile(packed)
             entries = [each for each in archive.infolist() if not _NOT_DATA.search(each.filename)]
@@ -74,19 +88,26 @@ class _Unpacker:
 
     def _sheets(self, part: Part) -> Iterator[Part]:
         if part.content.startswith(_ZIP):
-            entries = zipfile.ZipFile(io.BytesIO(part.content)).infolist()
+            entries = zipfile.ZipFile(part.opened()).infolist()
             self._admit(0, sum(each.file_size for each in entries))
-        sheets = apart(sheets_as_text, part.content)
+        sheets = apart(sheets_as_text, part.whole())
         for title, text in sheets.items():
             self._admit(1, len(text))
             yield Part(f"{part.name} [{title}]" if len(sheets) > 1 else part.name, text.encode())
 
-    def _read_out(self, packed: IO[bytes] | gzip.GzipFile) -> bytes:
-        unpacked = io.BytesIO()
+    def _read_out(self, name: str, packed: gzip.GzipFile) -> Part:
+        unpacked: IO[bytes] = io.BytesIO()
         while block := packed.read(2**24):
             self._admit(0, len(block))
             unpacked.write(block)
-        return unpacked.getvalue()
+            if isinstance(unpacked, io.BytesIO) and unpacked.tell() > LARGEST_HELD:
+                held, unpacked = unpacked, tempfile.TemporaryFile()  # noqa: SIM115
+                unpacked.write(held.getbuffer())
+                held.close()
+        if isinstance(unpacked, io.BytesIO):
+            return Part(name, unpacked.getvalue())
+        unpacked.seek(0)
+        return Part(name, unpacked.read(LARGEST_HELD // 4), unpacked)
 
     def _admit(self, files: int, size: int) -> None:
         self.files, self.size = self.files + files, self.size + size
@@ -106,10 +127,10 @@ def _in_order(files: Iterable[tuple[str, bytes]]) -> list[Part]:
     return sorted(parts, key=lambda part: part.name)
 
 
-def _is_workbook(content: bytes) -> bool:
-    if content.startswith(_ZIP):
-        return not _IN_A_WORKBOOK.isdisjoint(zipfile.ZipFile(io.BytesIO(content)).namelist())
-    return content.startswith(_OLD_OFFICE)
+def _is_workbook(part: Part) -> bool:
+    if part.content.startswith(_ZIP):
+        return not _IN_A_WORKBOOK.isdisjoint(zipfile.ZipFile(part.opened()).namelist())
+    return part.content.startswith(_OLD_OFFICE)
 
 
 @contextmanager

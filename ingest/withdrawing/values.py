@@ -15,10 +15,10 @@ from ingest.storing import changed_by, check_levels_around, write_levels, write_
 from ingest.withdrawing.replay import replay, unreadable
 from qc import findings
 from qc.checking import check
+from qc.checks.newcomer import NEWCOMER
 from qc.models import Finding
 from qc.profiles import profile_in_use
 from qc.rechecking import note_leaving
-from qc.wording import NEWCOMER
 from stations import ascents, bulk, signals, values
 from stations.deleting import delete_unprotected
 from stations.flags import Flag

@@ -22,6 +22,7 @@ from qc.models import Finding, Query
 from qc.reviewing import Case, DecisionError, standing
 from stations.admin_tools import may, page
 from stations.flags import Flag
+from stations.languages import in_english
 from stations.models import Review
 
 FILTERS, PASSED = "_changelist_filters", "desk_passed"
@@ -71,7 +72,8 @@ def _act(request: HttpRequest, form: CaseForm, subject: acts.Subject) -> list[ac
             _tell_of_query(request, query)
             return [query]
         subject = subject._replace(case=case._replace(seen=request.POST.get("seen", "")))
-        reason = reason or _usual_reason(case)
+        with in_english():
+            reason = reason or _usual_reason(case)
         done = acts.decide([subject], action, reason=reason, user=user, corrected=corrected)
     except DecisionError as error:
         form.add_error(None, str(error))

@@ -15,6 +15,7 @@ from qc.desk import acts
 from qc.models import Query
 from qc.reviewing import DecisionError
 from stations.admin_tools import require
+from stations.languages import in_english
 
 DECIDE = "stations.add_review"
 _KEY, _REMEMBERED = "desk_acts", 30
@@ -41,7 +42,8 @@ def undo(request: HttpRequest) -> HttpResponse:
     token, page = request.POST.get("token", ""), request.POST.get("page", "")
     request.session[_KEY] = [act for act in request.session.get(_KEY, []) if act["token"] != token]
     try:
-        reason = _("Undone at the review desk.")
+        with in_english():
+            reason = _("Undone at the review desk.")
         acts.undo(acts.from_token(token), reason=reason, user=cast(User, request.user))
         messages.success(request, _("It is undone."))
     except DecisionError as error:

@@ -46,7 +46,8 @@ def check_levels(values: Values, wanted: Mask) -> Levels:
     for check in _CONSISTENCY:
         check(values, usable, consistency)
 
-    so_far = np.where(values.own, np.maximum(limits.flags, consistency.flags), values.earlier_flag)
+    is_fresh = values.own if values.settled is None else values.own & ~values.settled
+    so_far = np.where(is_fresh, np.maximum(limits.flags, consistency.flags), values.earlier_flag)
     trusted = vouched | (usable & (so_far < Flag.SUSPECT))
     isolated = check_neighbours(values, usable, trusted, wanted, neighbours)
     isolated |= check_rain(values, usable, trusted, wanted & usable, neighbours)

@@ -15,7 +15,11 @@ MARGIN = 90 * DAY  # More than any check looks at a neighbour before or after a 
 
 def year_of(time: ArrayLike) -> Integers:
     """Counted from 1970, in UTC."""
-    return np.asarray(time, np.int64).astype("M8[s]").astype("M8[Y]").astype(np.int64)
+    day = np.asarray(time, np.int64) // DAY
+    is_dense = day.size and np.ptp(day) < day.size  # The calendar is slow: ask it once a day.
+    days = np.arange(day.min(), day.max() + 1) if is_dense else day
+    years: Integers = days.astype("M8[D]").astype("M8[Y]").astype(np.int64)
+    return years[day - day.min()] if is_dense else years
 
 
 def start_of(year: ArrayLike) -> Integers:

@@ -29,6 +29,7 @@ class Values:
     decision: Flags  # a reviewer's flag, or 0
     own: Mask  # False for neighbours, which are only looked at
     earlier_flag: Flags  # of neighbours: the worst of their stored levels 1 and 2
+    settled: Mask | None = None  # own values whose stored levels 1 and 2 are taken too
     pressure: Floats | None = None  # hPa, of a sounding's levels
     roles: NDArray[np.integer] | None = None  # their LevelRole bits
     forecast: Floats | None = None  # a corrected forecast that was issued live, or NaN
@@ -57,8 +58,10 @@ class Values:
     def _rows_by_measure(self) -> dict[Any, Integers]:
         measures = pd.MultiIndex.from_frame(self.geography.series[["variable", "period"]])
         number, names = measures.factorize()
-        groups = pd.Series(self.series).groupby(number[self.series]).indices
-        return {names[int(key)]: np.asarray(rows) for key, rows in groups.items()}  # type: ignore[call-overload]
+        of_row = number.astype(np.min_scalar_type(len(names)))[self.series]  # Small, to sort fast.
+        sizes = np.bincount(of_row, minlength=len(names))
+        groups = np.split(np.argsort(of_row, kind="stable"), np.cumsum(sizes)[:-1])
+        return {name: rows for name, rows in zip(names, groups, strict=False) if len(rows)}
 
     def measures(self) -> list[tuple[str, str]]:
         """Each (variable, period) present."""

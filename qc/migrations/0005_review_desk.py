@@ -8,65 +8,116 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('qc', '0004_inspections_and_audits'),
-        ('stations', '0008_review_desk'),
+        ("qc", "0004_inspections_and_audits"),
+        ("stations", "0008_review_desk"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Query',
+            name="Query",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('first', models.DateTimeField(editable=False, verbose_name='from')),
-                ('last', models.DateTimeField(editable=False, verbose_name='until')),
-                ('pressure', models.FloatField(editable=False, null=True, verbose_name='pressure (hPa)')),
-                ('question', models.TextField(editable=False, verbose_name='question')),
-                ('made_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='when')),
-                ('answer', models.TextField(blank=True, verbose_name="the station's answer")),
-                ('answered_by', models.CharField(blank=True, editable=False, max_length=200, verbose_name='noted by')),
-                ('closed_at', models.DateTimeField(editable=False, null=True, verbose_name='closed')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first", models.DateTimeField(editable=False, verbose_name="from")),
+                ("last", models.DateTimeField(editable=False, verbose_name="until")),
+                (
+                    "pressure",
+                    models.FloatField(editable=False, null=True, verbose_name="pressure (hPa)"),
+                ),
+                ("question", models.TextField(editable=False, verbose_name="question")),
+                (
+                    "made_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, editable=False, verbose_name="when"
+                    ),
+                ),
+                ("answer", models.TextField(blank=True, verbose_name="the station's answer")),
+                (
+                    "answered_by",
+                    models.CharField(
+                        blank=True, editable=False, max_length=200, verbose_name="noted by"
+                    ),
+                ),
+                (
+                    "closed_at",
+                    models.DateTimeField(editable=False, null=True, verbose_name="closed"),
+                ),
             ],
             options={
-                'verbose_name': 'query to a station',
-                'verbose_name_plural': 'queries to stations',
-                'default_permissions': ('view',),
+                "verbose_name": "query to a station",
+                "verbose_name_plural": "queries to stations",
+                "default_permissions": ("view",),
             },
         ),
         migrations.AddField(
-            model_name='finding',
-            name='run_from',
+            model_name="finding",
+            name="run_from",
             field=models.DateTimeField(editable=False, null=True),
         ),
         migrations.AddField(
-            model_name='periodreview',
-            name='series',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='stations.series'),
+            model_name="periodreview",
+            name="series",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="stations.series",
+            ),
         ),
         migrations.AlterField(
-            model_name='periodreview',
-            name='kind',
-            field=models.CharField(choices=[('suspect', 'mark the values as suspect'), ('offset', 'add an offset to them'), ('accept', 'accept the values'), ('reject', 'reject the values')], max_length=10, verbose_name='decision'),
+            model_name="periodreview",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("suspect", "mark the values as suspect"),
+                    ("offset", "add an offset to them"),
+                    ("accept", "accept the values"),
+                    ("reject", "reject the values"),
+                ],
+                max_length=10,
+                verbose_name="decision",
+            ),
         ),
         migrations.AddIndex(
-            model_name='finding',
-            index=models.Index(models.F('series'), django.db.models.functions.comparison.Coalesce('run_from', 'time'), models.F('flag'), models.F('time'), name='findings_of_a_case'),
+            model_name="finding",
+            index=models.Index(
+                models.F("series"),
+                django.db.models.functions.comparison.Coalesce("run_from", "time"),
+                models.F("flag"),
+                models.F("time"),
+                name="findings_of_a_case",
+            ),
         ),
         migrations.AddField(
-            model_name='query',
-            name='messages',
-            field=models.ManyToManyField(editable=False, related_name='+', to='qc.message'),
+            model_name="query",
+            name="messages",
+            field=models.ManyToManyField(editable=False, related_name="+", to="qc.message"),
         ),
         migrations.AddField(
-            model_name='query',
-            name='series',
-            field=models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='queries', to='stations.series'),
+            model_name="query",
+            name="series",
+            field=models.ForeignKey(
+                editable=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="queries",
+                to="stations.series",
+            ),
         ),
         migrations.AddField(
-            model_name='query',
-            name='user',
-            field=models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL, verbose_name='by'),
+            model_name="query",
+            name="user",
+            field=models.ForeignKey(
+                editable=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                to=settings.AUTH_USER_MODEL,
+                verbose_name="by",
+            ),
         ),
     ]

@@ -5,10 +5,10 @@ from itertools import groupby
 from textwrap import fill
 
 from qc.checks.fields import FIELDS
+from qc.checks.newcomer import NEWCOMER
 from qc.checks.rules import setting
 from qc.reference import aloft, extras, settings, surface
 from qc.reference.markdown import COLUMNS, names, table
-from qc.wording import NEWCOMER
 
 
 def reference() -> str:

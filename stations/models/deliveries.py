@@ -1,7 +1,11 @@
 """What was received, byte for byte, and what became of it."""
 
+import gzip
+import io
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 import psycopg
 from django.conf import settings
@@ -12,6 +16,8 @@ from django.utils.translation import gettext_lazy as _
 from stations.models.keys import StationKey
 from stations.models.series import Series
 from stations.models.stations import Station
+
+_BLOCK = 2**22  # bytes
 
 
 class DeliveryManager(models.Manager["Delivery"]):
@@ -33,6 +39,7 @@ class Delivery(models.Model):
     id = models.AutoField(primary_key=True)  # Four bytes, in every observation.
     name = models.CharField(_("file"), max_length=255, blank=True)
     content = models.BinaryField(_("bytes as received"))
+    is_packed = models.BooleanField(db_default=False, editable=False)  # `content` is their gzip.
     size = models.PositiveBigIntegerField(_("size in bytes"))
     sha256 = models.CharField("SHA-256", max_length=64, db_index=True)
     options = models.JSONField(_("options"), default=dict, blank=True)
@@ -75,15 +82,28 @@ class Delivery(models.Model):
     # Django sends and fetches bytes as hexadecimal text, which is slow for a large file.
 
     def write_content(self, content: bytes) -> None:
+        packed = _packed(content)
         with _binary_cursor() as cursor:
-            query = "UPDATE stations_delivery SET content = %b WHERE id = %s"
-            cursor.execute(query, [content, self.pk])
+            query = "UPDATE stations_delivery SET content = %b, is_packed = %s WHERE id = %s"
+            cursor.execute(query, [packed or content, bool(packed), self.pk])
 
-    def read_content(self) -> bytes:
+    def read_content(self, *, may_be_packed: bool = False) -> bytes:
         with _binary_cursor() as cursor:
-            query = "SELECT content FROM stations_delivery WHERE id = %s"
-            ((content,),) = cursor.execute(query, [self.pk], binary=True)
-            return bytes(content)
+            query = "SELECT content, is_packed FROM stations_delivery WHERE id = %s"
+            ((content, is_packed),) = cursor.execute(query, [self.pk], binary=True)
+        if is_packed and not may_be_packed:
+            return gzip.GzipFile(fileobj=io.BytesIO(content)).read()
+        return bytes(content)
+
+
+def _packed(content: bytes) -> bytes:
+    """Nothing for what is small, or packed already. PostgreSQL's own packing is far slower."""
+    pack = partial(gzip.compress, compresslevel=1, mtime=0)
+    if len(content) < _BLOCK or len(pack(content[: _BLOCK // 16])) > _BLOCK // 20:
+        return b""
+    blocks = (memoryview(content)[at : at + _BLOCK] for at in range(0, len(content), _BLOCK))
+    with ThreadPoolExecutor(4) as threads:
+        return b"".join(threads.map(pack, blocks))
 
 
 @contextmanager

@@ -10,6 +10,8 @@ from qc.checks.spatial.first_guess import from_elevation
 from qc.checks.spatial.interpolation import covariance, interpolate, leave_one_out
 from qc.checks.spatial.neighbours import candidates, correlation, distance_km
 from qc.checks.spatial.robust import row_quantiles
+from qc.checks.spatial.timeline import same_hour_quantiles
+from stations.periods import DAY
 
 
 def along_the_equator(*longitudes, station=None):
@@ -99,3 +101,11 @@ def test_the_candidates_are_the_best_correlated_others():
     places = along_the_equator(*np.arange(9) / 10)
     best = candidates(places, 4, replace(IDEAM_TEMPERATURE, candidates=2))
     assert sorted(best) == [3, 5]
+
+
+@pytest.mark.parametrize("apart", [40 * DAY, 2**50 * 27])
+def test_same_hour_quantiles_do_not_depend_on_what_lies_far_off(apart):
+    time, values = np.arange(0, 20 * DAY, 6 * 3600), np.arange(80.0) ** 2 % 17
+    both = np.append(time, time + apart)
+    alone = same_hour_quantiles(time, values, time, 5, 0.5)[1]
+    assert (same_hour_quantiles(both, np.tile(values, 2), both, 5, 0.5)[1][:, :80] == alone).all()

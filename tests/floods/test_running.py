@@ -13,8 +13,7 @@ from forecasting.floods import running, tables
 from forecasting.floods.alerts import risks
 from forecasting.models import Basin, BasinState, FloodAlert, FlowForecast
 from forecasting.science.floods import forecaster
-from stations.models import Review
-from stations.signals import value_reviewed
+from stations.signals import Stretch, values_reviewed
 from tests.api.clients import API, all_pages
 from tests.floods.records import add_basin, put, report, run, set_clock, storm
 from tests.using import at, command, export, stamp
@@ -56,7 +55,7 @@ def test_a_review_of_an_old_flow_replays_from_before_it():
     run()
     before = export("flows")
     series.observations.filter(time=at(100)).update(flag=4, reviewed=True)
-    value_reviewed.send(None, review=Review(series=series, time=at(100)))
+    values_reviewed.send(None, stretches=[Stretch(series.pk, at(100), at(100))])
     assert 20 <= run() < 60
     after = export("flows")
     pd.testing.assert_frame_equal(after[: 100 * 8], before[: 100 * 8])

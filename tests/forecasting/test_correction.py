@@ -15,9 +15,9 @@ from forecasting.models import Change, Correction, Filter, FilterState
 from forecasting.states import worth_keeping
 from forecasting.tasks import correct_forecasts
 from stations import bulk
-from stations.models import Review, Station
+from stations.models import Station
 from stations.periods import DAY
-from stations.signals import Stretch, usability_changed, value_reviewed
+from stations.signals import Stretch, usability_changed, values_reviewed
 from tests.forecasting.records import START, delivery, exported, forecast, load, observe, weather
 
 
@@ -152,7 +152,7 @@ def test_a_reviewer_lets_an_old_value_in(station, corrected):
     correct_all()
     before = exported()
     value.update(flag=1, corrected=corrected, reviewed=True)
-    value_reviewed.send(None, review=Review(series=series, time=moment(5)))
+    values_reviewed.send(None, stretches=[Stretch(series.pk, moment(5), moment(5))])
     assert_replays_after(5, before)
 
 
@@ -165,7 +165,7 @@ def test_a_forecast_issued_live_stays_as_issued(station, monkeypatch):
 
     monkeypatch.setattr(timezone, "now", lambda: moment(50))
     series.observations.update(corrected=30)
-    value_reviewed.send(None, review=Review(series=series, time=moment(0)))
+    values_reviewed.send(None, stretches=[Stretch(series.pk, moment(0), moment(0))])
     correct_all()
     Filter.objects.update(method="ideam")
     correct_all()

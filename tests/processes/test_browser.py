@@ -37,12 +37,12 @@ def clear_five_cases(page, aforo):
     page.keyboard.type("v13,5")
     press(page, "Enter")
     page.keyboard.type("mA real warm hour\n")  # None of its letters may decide anything.
-    press(page, "a")
+    press(page, "r")
     press(page, "r")
     assert "No case awaits you" in page.inner_text(".desk-bar")
     assert aforo.sql(DECISIONS) == [
         *(("correct", estimate), ("accept", None), ("undo", None), ("reject", None)),
-        *(("correct", 13.5), ("accept", None), ("reject", None)),
+        *(("correct", 13.5), ("reject", None), ("reject", None)),
     ]
     assert aforo.sql("SELECT 1 FROM stations_review WHERE reason = 'A real warm hour'")
 

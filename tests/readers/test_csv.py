@@ -53,7 +53,9 @@ SAVED = {
 def test_a_file_as_people_save_it_reads_as_the_clean_one(saved):
     reading, columns = read(SAVED[saved]), ["station", "time", "clock", "value"]
     assert reading.problems == []
-    pd.testing.assert_frame_equal(reading.observations[columns], read(CLEAN).observations[columns])
+    pd.testing.assert_frame_equal(
+        reading.observations[columns], read(CLEAN).observations[columns], check_categorical=False
+    )
 
 
 def test_the_clean_file_is_read_rightly():

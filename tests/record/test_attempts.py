@@ -180,6 +180,15 @@ def test_a_message_that_cannot_be_deleted_makes_room_for_the_next(monkeypatch):
     assert channel.qos.can_consume()
 
 
+def test_each_try_to_reach_the_queue_starts_afresh(tmp_path):
+    options = {"conn_string": f"host={tmp_path}", "pool_timeout": 0.01}
+    transport = current_app.connection_for_read(transport_options=options).transport
+    pool = transport._get_pgmq_client().pool
+    with pytest.raises(attempts.psycopg.OperationalError):
+        transport.establish_connection()
+    assert pool.closed
+
+
 def test_a_broker_that_aforo_cannot_speak_to_is_explained(monkeypatch):
     monkeypatch.setenv("CELERY_BROKER_WRITE_URL", "rabbit://127.0.0.1")
     with pytest.raises(supervisor.SetupError, match="AFORO_BROKER_URL cannot be used"):

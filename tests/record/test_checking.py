@@ -109,7 +109,7 @@ def test_after_the_full_recheck_flags_do_not_depend_on_how_the_data_came():
 
 def test_checking_in_batches_gives_the_same_flags(monkeypatch):
     send(with_errors().to_csv(index=False))
-    monkeypatch.setattr(checking, "_ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("qc.batches.ROWS_AT_ONCE", 100)
     assert "Flags changed: 0." in command("qc")[1]
 
 
@@ -213,7 +213,7 @@ def test_a_batch_is_checked_again_when_a_later_one_changes_its_neighbours(monkey
         variable_id="air_temperature",
         station=Station.objects.get(code="F"),
     )
-    monkeypatch.setattr(checking, "_ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("qc.batches.ROWS_AT_ONCE", 100)
     command("qc")
     used = Finding.objects.get(series__station__code="A", rule="S3").numbers["neighbours"]
     assert sorted(used.split(", ")) == list("BCDE")

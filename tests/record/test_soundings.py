@@ -158,7 +158,7 @@ def test_a_level_is_decided_on_a_page_that_shows_its_ascent(station, admin_clien
     queue = admin_client.get(QUEUE).text
     assert ("air temperature (400\N{NBSP}hPa)" in queue, "76.4 °C" in queue) == (True, True)
     page = admin_client.get(page_at(500))
-    assert [pressure for pressure, *_ in page.context["levels"]][5:8] == ["400", "500", "700"]
+    assert [pressure for pressure, *_ in page.context["levels"]][7:10] == ["400", "500", "700"]
     assert "5830 m" in page.text
     assert {finding.pressure for finding in page.context["findings"]} == {500}
     assert press(admin_client, page_at(500), "reject").status_code == 302

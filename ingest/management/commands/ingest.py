@@ -1,4 +1,5 @@
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from ingest.readers.limits import LARGEST_FILE
 from stations.commands import operator
 
 Result = tuple[str, int | None, Outcome]  # name, delivery id, outcome
+_QUIET = 10  # seconds between lines of progress, in a log
 
 
 class Command(DeliveryCommand):
@@ -61,7 +63,17 @@ def _ingest(path: Path, options: Options) -> Result:
         too_large = f"The file is over {LARGEST_FILE // 2**20} MB. Compress it with gzip."
         return str(path), None, Outcome(error=too_large)
     # One transaction, so that Ctrl-C leaves no delivery for a worker to take up.
-    waiting = Console(stderr=True, markup=False).status("Reading and checking")
-    with waiting, transaction.atomic():
+    console = Console(stderr=True, markup=False, highlight=False)
+    with console.status("Reading and checking") as status, transaction.atomic():
         delivery = receive(content, path.name, options, operator(), by_hand=True)
-        return str(path), delivery.pk, process(delivery)
+        del content
+        told = time.monotonic()
+
+        def progress(share: float) -> None:
+            nonlocal told
+            status.update(f"Reading and checking: {share:.0%}")
+            if not console.is_terminal and share and time.monotonic() > told + _QUIET:
+                console.print(f"{path.name}: {share:.0%}")
+                told = time.monotonic()
+
+        return str(path), delivery.pk, process(delivery, progress)

@@ -62,6 +62,11 @@ class Column:
     def text(self) -> NDArray[np.object_]:
         return self.map(str)
 
+    def names(self) -> pd.Categorical:
+        """As `text`, without a string for each row, which makes all later work faster."""
+        codes, distinct = pd.factorize(np.array(self.distinct, object), sort=True)
+        return pd.Categorical.from_codes(codes[self.index], pd.Index(distinct, dtype="str"))
+
     def __getitem__(self, row: int) -> str:
         return self.distinct[self.index[row]]
 
@@ -107,14 +112,14 @@ class Table:
     def report(self, rows: Mask, reason: Callable[[int], str], rejected: bool = True) -> None:
         for row in np.flatnonzero(rows & self.good).tolist():
             line = int(self.line[row])
-            self.problems.append(Problem(line, reason(row), self._lines[line - 1], rejected))
+            self.problems.append(Problem(line, reason(row), self._text_of(line), rejected))
 
     def reject(self, rows: Mask, reason: Callable[[int], str]) -> None:
         self.report(rows, reason)
         self.good &= ~rows
 
     def reject_lines(self, lines: Iterable[int], reason: str) -> None:
-        self.problems += [Problem(int(line), reason, self._lines[line - 1]) for line in lines]
+        self.problems += [Problem(int(line), reason, self._text_of(line)) for line in lines]
 
     def require(self, names: Iterable[str], layout: str) -> None:
         if lacking := [f'"{name}"' for name in names if name not in self]:
@@ -135,6 +140,10 @@ class Table:
         if titles:
             self.notices.append(f"These columns were not read: {', '.join(titles)}.")
 
+    def _text_of(self, line: int) -> str:
+        numbers = self.source.line_numbers
+        return self._lines[line - 1 if numbers is None else np.searchsorted(numbers, line)]
+
     @cached_property
     def _lines(self) -> list[str]:
         return self.source.text.split("\n")
@@ -153,10 +162,14 @@ def read_table(source: Source, header: Header | None = None) -> Table:
         )
     body = "".join(source.text.split("\n", header.line)[header.line :])
     cells, line, width = (_split_quoted if '"' in body else _split)(body, header)
+    del body
     columns = [Column.of(cells[position]) for position in cells]
     filled = np.array([column.map(bool, bool) for column in columns])
     is_comment = columns[0].map(lambda cell: cell.startswith("#"), bool)
-    table = Table(source, header, columns, line + header.line, width, np.logical_or.reduce(filled))
+    line = line + header.line
+    if source.line_numbers is not None:
+        line = source.line_numbers[line - 1]
+    table = Table(source, header, columns, line, width, np.logical_or.reduce(filled))
     table.good &= ~(is_comment & (width < len(header.names)))
     _skip_repeated_headers(table)
     _take_row_of_units(table)
@@ -171,16 +184,17 @@ def read_table(source: Source, header: Header | None = None) -> Table:
 
 
 def _split(body: str, header: Header) -> tuple[pd.DataFrame, NDArray[np.int64], NDArray[np.int64]]:
-    data = body.encode() + b"\n"
+    data = body.encode()
     characters = np.frombuffer(data, np.uint8)
     ends, delimiters = (np.flatnonzero(characters == ord(c)) for c in ("\n", header.delimiter))
-    width = np.diff(np.searchsorted(delimiters, ends), prepend=0) + 1
+    width = np.diff(np.searchsorted(delimiters, ends), prepend=0, append=len(delimiters)) + 1
+    del ends, delimiters
     if width.max() > len(header.names) + 20:  # One wild line must not widen every row.
         return _split_quoted(body, header)
     names = list(range(max(width.max(), len(header.names))))
     first = header.delimiter.join(map(str, names)).encode() + b"\n"
     cells = pd.read_csv(
-        io.BytesIO(first + data),
+        io.BytesIO(b"".join((first, data, b"\n"))),
         sep=header.delimiter,
         dtype="category",
         na_filter=False,

@@ -58,7 +58,7 @@ def unknown_variable(name: str, table: Table) -> str:
     )
 
 
-def read_periods(table: Table) -> NDArray[np.object_]:
+def read_periods(table: Table) -> pd.Categorical:
     def normal(cell: str) -> str | None:
         try:
             return normal_period("" if cell.lower() in ("na", "nan", "null", "-") else cell)
@@ -72,7 +72,7 @@ def read_periods(table: Table) -> NDArray[np.object_]:
             f'"{cells[row]}" is not a period. Write it as 10min, 1h, 24h or 1mo, up to 12mo.'
         ),
     )
-    return cells.map(lambda cell: normal(cell) or "")
+    return cells.changed(lambda cell: normal(cell) or "").names()
 
 
 def read_as_written(table: Table, name: str, variables: Column, mark: Mark) -> Numbers:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ingest.readers.base import Clock, Problem, Reading, RefusedError, Value
+from ingest.readers.names import joined
 from ingest.readers.tables import measures
 from ingest.readers.tables.cells import Column, Table
 from ingest.readers.tables.headers import plain
@@ -54,7 +55,7 @@ def read_observations(layout: Layout, rows: pd.DataFrame | None = None) -> Readi
     parts += _wide(layout, rows, mark, told)
     if told:
         table.notices.insert(0, f"Understood: {'; '.join(told)}.")
-    values = pd.concat(parts, ignore_index=True)
+    values = joined(parts)
     if len(parts) > 1:
         values = values.sort_values("line", kind="stable", ignore_index=True)
     as_dates(values, values["is_date"])
@@ -99,7 +100,7 @@ def read_rows(layout: Layout) -> pd.DataFrame:
     table = layout.table
     is_named = "station" in table or table.source.station
     stations = measures.read_stations(table) if is_named else table.column("station")
-    rows = pd.DataFrame({"line": table.line, "station": stations.text()})
+    rows = pd.DataFrame({"line": table.line, "station": stations.names()})
     rows["time"], rows["clock"] = read_stamps(table, layout.mapping.time_format)
     if layout.is_logger:
         rows["clock"] = rows["clock"].replace(Clock.DATE.value, Clock.LOCAL.value)
@@ -111,7 +112,7 @@ def read_rows(layout: Layout) -> pd.DataFrame:
         if not untimed[table.good].all():
             is_vague = untimed & (rows["period"] == "").to_numpy()
             table.reject(is_vague, lambda _: "The time of day is empty.")
-    rows["sensor"] = measures.read_codes(table, "sensor", layout.mapping.sensor, True).text()
+    rows["sensor"] = measures.read_codes(table, "sensor", layout.mapping.sensor, True).names()
     levels = table.column("approval")
     approval = levels.map(_approval, np.int64)
     table.reject(

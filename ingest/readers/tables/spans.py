@@ -7,6 +7,7 @@ series, or on top of another, depending on how the data was split into files.
 import pandas as pd
 
 from ingest.readers.base import Clock
+from ingest.readers.names import allow, of_each
 from ingest.readers.tables.cells import Table
 from stations.periods import DAILY, DAY, MONTHLY, period_seconds
 
@@ -18,6 +19,7 @@ def settle_spans(
 ) -> pd.DataFrame:
     """Give dates and months their period, and reject the rows whose span makes no sense."""
     rows = rows.reset_index(drop=True)
+    allow(rows, "period", [table.source.options.period, DAILY, MONTHLY])
     _restore_midnights(rows, table, time, clock)
     is_date, is_month = rows[clock] == Clock.DATE, rows[clock] == Clock.MONTH
     needs_one = rows["variable"].isin(table.source.spanning)
@@ -25,22 +27,25 @@ def settle_spans(
     if stated := table.source.options.period:
         rows.loc[blank & (needs_one | is_date), "period"] = stated
         blank = rows["period"] == ""
-    looks_monthly = _only_firsts_of_months(rows[blank & is_date], time).reindex(
-        rows.index, fill_value=False
-    )
-    rows.loc[blank & is_date, "period"] = DAILY
-    rows.loc[blank & is_month, "period"] = MONTHLY
-    rows.loc[is_month, clock] = Clock.DATE.value
+    if is_dated := (rows[clock] >= Clock.DATE).any():
+        looks_monthly = _only_firsts_of_months(rows[blank & is_date], time).reindex(
+            rows.index, fill_value=False
+        )
+        rows.loc[blank & is_date, "period"] = DAILY
+        rows.loc[blank & is_month, "period"] = MONTHLY
+        rows.loc[is_month, clock] = Clock.DATE.value
     _remark_on_periods(rows, table, needs_one)
     if not is_stamp_stated:
         _remark_on_midnights(rows, table, time, clock)
+    if not is_dated:
+        return rows
 
     faults = {
         "Every date is the first of a month. Give --period 1mo, or --period 24h.": looks_monthly,
         "A date alone cannot place a period shorter than a day. Add the time.": is_date
         & (_lengths(rows) < DAY),
         "A month alone can only place a period of months. Add the day.": is_month
-        & ~rows["period"].str.endswith("mo"),
+        & ~of_each(rows["period"], lambda period: period.endswith("mo"), bool),
     }
     for reason, faulty in faults.items():
         table.reject_lines(rows["line"][faulty].unique(), reason)
@@ -48,8 +53,7 @@ def settle_spans(
 
 
 def _lengths(rows: pd.DataFrame) -> pd.Series:
-    lengths = {period: period_seconds(period) for period in rows["period"].unique()}
-    return rows["period"].map(lengths).astype("int64")
+    return pd.Series(of_each(rows["period"], period_seconds, "int64"), rows.index)
 
 
 def _series_of(rows: pd.DataFrame) -> list[pd.Series]:

@@ -147,6 +147,8 @@ def _parse(cell: str, form: str) -> datetime:
 
 
 def as_dates(rows: pd.DataFrame, chosen: pd.Series) -> None:
+    if not chosen.any():
+        return
     timed = chosen & (rows["clock"] < Clock.DATE)
     rows.loc[timed, "time"] -= rows["time"][timed] % DAY
     rows.loc[timed, "clock"] = Clock.DATE.value
@@ -154,6 +156,8 @@ def as_dates(rows: pd.DataFrame, chosen: pd.Series) -> None:
 
 def from_starts(rows: pd.DataFrame, chosen: pd.Series, table: Table) -> pd.DataFrame:
     """Move each stamp that begins its period to the period's end."""
+    if not chosen.any():
+        return rows
     chosen = chosen & (rows["clock"] < Clock.DATE)
     if (chosen & (rows["period"] == "") & rows["variable"].isin(table.source.spanning)).any():
         fault("stamp", 'is "start", which needs a period, such as period = "1h".')

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ingest.readers.base import Clock, RefusedError
+from ingest.readers.names import allow
 from ingest.readers.tables import measures
 from ingest.readers.tables.cells import Column, Mask
 from ingest.readers.tables.layout import Layout
@@ -50,16 +51,17 @@ def read_column(
     _convert(layout, name, kinds, value, taken)
 
     stamps = kinds.column("stamp").changed(lambda stamp: stamp or layout.mapping.stamp)
-    part = rows.assign(variable=variables.text(), value=value, qualifiers=qualifiers)
+    part = rows.assign(variable=variables.names(), value=value, qualifiers=qualifiers)
     part["is_date"] = stamps.map("date".__eq__, bool)
     part["is_start"] = stamps.map("start".__eq__, bool)
     for key in ("station", "sensor"):
         if any((stated := kinds.column(key)).distinct):
+            allow(part, key, stated.distinct)
             part[key] = part[key].mask(stated.map(bool, bool), stated.text())
     if not table.source.station and "station" not in table and (part["station"][taken] == "").any():
         raise RefusedError("The table names no station. Give --station.")
     _give_periods(layout, name, part, kinds)
-    return part[taken & ~_is_sampled_too_often(layout, name, part[taken], kinds)]
+    return part[taken & ~_is_sampled_too_often(layout, name, part, taken, kinds)]
 
 
 def _convert(
@@ -89,6 +91,7 @@ def _convert(
 
 def _give_periods(layout: Layout, name: str, part: pd.DataFrame, kinds: Kinds) -> None:
     source = layout.table.source
+    allow(part, "period", ["", source.options.period, *kinds.column("period").distinct])
     for at, measure in enumerate(kinds.distinct):
         if measure.period is not None:
             part.loc[kinds.of_row == at, "period"] = measure.period
@@ -102,13 +105,15 @@ def _give_periods(layout: Layout, name: str, part: pd.DataFrame, kinds: Kinds) -
             )
 
 
-def _is_sampled_too_often(layout: Layout, name: str, part: pd.DataFrame, kinds: Kinds) -> Mask:
+def _is_sampled_too_often(
+    layout: Layout, name: str, part: pd.DataFrame, taken: Mask, kinds: Kinds
+) -> Mask:
     """ "Daily rain" in a row every few minutes is the rain since midnight, not a day's."""
     table, doubted = layout.table, np.zeros(len(kinds.of_row), bool)
     for at, measure in enumerate(kinds.distinct):
         if not measure.is_inferred or not measure.period or layout.is_logger:
             continue
-        timed = part[(kinds.of_row[part.index] == at) & (part["clock"] < Clock.DATE)]
+        timed = part[taken & (kinds.of_row == at) & (part["clock"] < Clock.DATE)]
         timed = timed[timed["value"].notna()].sort_values("time")
         steps = timed.groupby(["station", "sensor"])["time"].diff()
         if steps[steps > 0].median() < period_seconds(measure.period) / 2:

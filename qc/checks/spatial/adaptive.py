@@ -42,15 +42,17 @@ def unrest(group: Group, field: Interpolation) -> Floats:
 
 
 def _size_and_count(
-    time: Integers, ratio: Floats, settings: SpatialSettings
+    time: Integers, ratio: Floats, settings: SpatialSettings, asked: Mask | None = None
 ) -> tuple[Floats, Integers]:
-    count, quartile = running_quantile(time, np.abs(ratio), settings.miss_days, 0.75)
+    count, quartile = running_quantile(time, np.abs(ratio), settings.miss_days, 0.75, asked)
     return shrink(quartile / UPPER_QUARTILE, count, 1.0, NOMINAL_WEIGHT), count
 
 
-def usual_size(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
+def usual_size(
+    time: Integers, ratio: Floats, settings: SpatialSettings, asked: Mask | None = None
+) -> Floats:
     """The standard deviation of misses over their nominal error, from their upper quartile."""
-    return _size_and_count(time, ratio, settings)[0]
+    return _size_and_count(time, ratio, settings, asked)[0]
 
 
 def usual_size_by_hour(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:

@@ -3,9 +3,17 @@
 import numpy as np
 
 from qc.checks.arrays import Floats, Mask
-from qc.checks.spatial.robust import row_median
+from qc.checks.spatial.robust import row_quantiles
 
 LEAST_BUDDIES = 2
+
+
+def middle(deviations: Floats, buddies: Mask) -> Floats:
+    """The buddies' median deviation. NaN with fewer than two."""
+    if not buddies.any():
+        return np.full(len(buddies), np.nan)
+    count, (median,) = row_quantiles(np.where(buddies, deviations[:, 1:], np.nan), 0.5)
+    return np.where(count >= LEAST_BUDDIES, median, np.nan)
 
 
 def compare(
@@ -21,7 +29,7 @@ def compare(
         return np.full(len(buddies), np.nan), np.full(len(buddies), np.nan)
     others = np.where(buddies, deviations[:, 1:], np.nan)
     count = buddies.sum(axis=1)
-    centre = np.where(count >= LEAST_BUDDIES, row_median(others), np.nan)
+    centre = middle(deviations, buddies)
     side = np.where(deviations[:, 0] >= centre, 1.0, -1.0)[:, None]
     allowed = side * (others - centre[:, None]) + limit[:, None] * np.sqrt(2 * (1 - covariances))
     return centre, np.sort(allowed, axis=1)[np.arange(len(count)), count // 2]

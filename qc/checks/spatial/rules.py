@@ -1,10 +1,11 @@
 """Rules S1 (first guess), S2 (buddies) and S3 (optimal interpolation), for one place."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qc.checks.arrays import Floats
+from qc.checks.arrays import Floats, Mask
 from qc.checks.spatial import buddies
 from qc.checks.spatial.adaptive import refine, unrest, usual_size
 from qc.checks.spatial.first_guess import least_spread_at
@@ -60,7 +61,7 @@ def _fixed(case: Case, field: Interpolation) -> list[Expectation]:
     tolerance = case.limits.interpolation * group.spread * field.error
     return [
         *_first_guess(case, guess, [limit * spread for limit in case.limits.first_guess]),
-        _buddies(case, field, np.ones(len(estimate))),
+        _buddies(case, field, lambda far: np.ones(len(far))),
         _interpolation(case, field, estimate, tolerance, np.inf),
     ]
 
@@ -72,8 +73,13 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     widening = unrest(group, field)
     nominal = group.spread * field.error * widening
     ratio = np.where(own.trusted & ~group.fitted, (own.value - estimate) / nominal, np.nan)
-    widening *= np.where(group.fitted, UNLEARNED, usual_size(own.time, ratio, settings))
-    second = _buddies(case, field, widening)
+
+    def learned(far: Mask) -> Floats:
+        return widening * np.where(
+            group.fitted, UNLEARNED, usual_size(own.time, ratio, settings, far)
+        )
+
+    second = _buddies(case, field, learned)
     offset = _offset(case, field, estimate)
 
     doubted = np.logical_or(
@@ -136,15 +142,21 @@ def _limits_with_persistence(
     return guess, [np.fmax(n * spread, beyond + n * error) for n in case.limits.first_guess]
 
 
-def _buddies(case: Case, field: Interpolation, widening: Floats) -> Expectation:
-    group = case.group
+def _buddies(case: Case, field: Interpolation, widening: Callable[[Mask], Floats]) -> Expectation:
+    """A value within the least tolerance passes, so only the others' is worked out."""
+    group, limits = case.group, case.limits
     close = field.used & (group.distance_km <= case.settings.buddy_km)
-    centre, allowed = buddies.compare(
-        group.deviations, close, group.covariance[0, 1:], case.limits.buddies * widening
-    )
-    estimate = group.guess + centre * group.spread
-    tolerance = case.settings.margin + allowed * group.spread
-    tolerance = np.maximum(tolerance, case.limits.least_for_buddies)
+    estimate = group.guess + buddies.middle(group.deviations, close) * group.spread
+    tolerance = np.array(np.broadcast_to(limits.least_for_buddies, estimate.shape), float)
+    far = case.is_component | (np.abs(case.own.value - estimate) >= tolerance)
+    if far.any():
+        limit = (limits.buddies * widening(far))[far]
+        _, allowed = buddies.compare(
+            group.deviations[far], close[far], group.covariance[0, 1:], limit
+        )
+        tolerance[far] = np.maximum(
+            case.settings.margin + allowed * group.spread[far], tolerance[far]
+        )
     return Expectation("S2", "neighbours", estimate, [tolerance, tolerance], close)
 
 

@@ -43,8 +43,9 @@ def same_hour_quantiles(
     usable, width = ~np.isnan(values), 2 * days + 1
     for piece in pieces(len(at), width):
         day, clock = np.divmod(at[piece], DAY)
-        clocks, dates = distinct(clock), np.arange(day.min() - days, day.max() + days + 1)
-        if len(clocks) * len(dates) < len(day) * width:  # A steady clock: look each moment up once.
+        clocks, span = distinct(clock), int(np.ptp(day)) + width
+        if len(clocks) * span < len(day) * width:  # A steady clock: look each moment up once.
+            dates = day.min() - days + np.arange(span)
             grid = take(values, closest(time, usable, clocks[:, None] + DAY * dates, HOUR))
             windows = sliding_window_view(grid, width, axis=1)
             table = windows[np.searchsorted(clocks, clock), day - day.min()]
@@ -57,11 +58,14 @@ def same_hour_quantiles(
 
 
 def running_quantile(
-    time: Integers, values: Floats, days: int, share: float
+    time: Integers, values: Floats, days: int, share: float, asked: Mask | None = None
 ) -> tuple[Integers, Floats]:
-    """Count and quantile of all the values within ±days of each row's UTC day."""
+    """Count and quantile of all the values within ±days of each row's UTC day.
+
+    With `asked`, they are right only for those rows.
+    """
     day = time // DAY
-    dates = distinct(day)
+    dates = distinct(day if asked is None else day[asked])
     first = np.searchsorted(day, dates - days, "left")
     end = np.searchsorted(day, dates + days, "right")
     width = int((end - first).max())
@@ -74,5 +78,5 @@ def running_quantile(
         for row, size in zip(table, (end - first)[piece].tolist(), strict=True):
             row[size:] = np.nan
         count[piece], (quantile[piece],) = row_quantiles(table, share)
-    which = np.searchsorted(dates, day)
+    which = np.searchsorted(dates[:-1], day)
     return count[which], quantile[which]
