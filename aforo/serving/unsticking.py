@@ -1,7 +1,8 @@
-"""Two ways in which a worker on the database's queue would look alive and do nothing for ever."""
+"""Mending the ways in which a worker on the database's queue would look alive and do nothing."""
 
 import fcntl
 import tempfile
+from typing import Any
 
 import billiard.pool
 import psycopg
@@ -42,5 +43,17 @@ class Channel(pgmq.Channel):
             self.qos.ack(delivery_tag)  # It comes again later, and every task is safe to run twice.
 
 
-def unstick() -> None:
-    TaskPool.BlockingPool, pgmq.Transport.Channel = _Pool, Channel
+class Transport(pgmq.Transport):
+    Channel = Channel
+
+    def establish_connection(self) -> Any:
+        try:
+            return super().establish_connection()
+        except psycopg.Error:
+            # Its connection pool would go on trying, ever more seldom, and hold up the next try.
+            self.close_connection(self)
+            raise
+
+
+def mend_pool() -> None:
+    TaskPool.BlockingPool = _Pool
