@@ -152,9 +152,8 @@ def all_at_once(site: Site, places: pd.DataFrame) -> None:
     ):
         time.sleep(0.5)
     assert states == ["stored"]
-    print(
-        f"{len(reports):,} posts in {sent:.0f} s: all checked {time.perf_counter() - began:.0f} s after the first"
-    )
+    checked = time.perf_counter() - began
+    print(f"{len(reports):,} posts in {sent:.0f} s: all checked {checked:.0f} s after the first")
 
 
 def main(home: Path) -> None:

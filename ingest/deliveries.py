@@ -79,7 +79,7 @@ def process(
 ) -> Outcome:
     """Store all that can be read, or nothing. Doing it again changes no value.
 
-    With `leaves_checks`, the caller checks `outcome.unchecked` before it commits.
+    With `leaves_checks`, the caller checks and announces `outcome.unchecked` before it commits.
     """
     delivery.lock()
     if delivery.state == Delivery.State.WITHDRAWN:

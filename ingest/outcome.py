@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ingest.readers.base import Problem
+from stations.signals import Stretch
 
 # Each value read is counted as exactly one of these.
 FATES = {
@@ -30,8 +31,8 @@ class Outcome:
     zoneless: set[int] = field(default_factory=set)  # stations just created, with no zone known
     error: str = ""  # why it was refused, or failed
     assumed: dict[str, str] = field(default_factory=dict)
-    # Where its checks are left to the caller: each station's first and last time to check.
-    unchecked: list[tuple[int, tuple[int, int]]] | None = None
+    # Where its checks are left to the caller: what was stored, with its stations' ids.
+    unchecked: list[tuple[int, Stretch]] | None = None
 
     def assume(self, question: str, answer: str) -> str:
         """The answer of the delivery's first reading: another would store its values twice."""

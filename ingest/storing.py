@@ -57,12 +57,12 @@ def write_values(
     stretches, windows = changed_by([merge.new, merge.replacing], series)
     if outcome.unchecked is None:
         outcome.flags += check_arrivals(windows, merge.new).new_flags
+        if stretches:
+            signals.values_stored.send(Observation, stretches=stretches)
     else:
         values.insert(merge.new)
-        outcome.unchecked += windows.items()
-    if stretches:
-        signals.values_stored.send(Observation, stretches=stretches)
-        outcome.notices += derive_amounts(stretches, series)
+        outcome.unchecked += [(series[each.series_id].station_id, each) for each in stretches]
+    outcome.notices += derive_amounts(stretches, series)
 
 
 def write_levels(
@@ -108,7 +108,7 @@ def _whole_ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _account_for(merge: Merge, size: int, series: dict[int, Series], outcome: Outcome) -> None:
-    for row in merge.pending.to_dict("records"):
+    for row in merge.pending.to_dict("records") if len(merge.pending) else ():
         time = bulk.to_datetime(row["time"])
         findings.queue_newcomer(row["series_id"], time, row["value"], row.get("pressure"))
     fates = {
@@ -118,13 +118,15 @@ def _account_for(merge: Merge, size: int, series: dict[int, Series], outcome: Ou
         "pending": len(merge.pending),
     }
     outcome.fates.update(fates, repeated=size - sum(fates.values()))
-    outcome.conflicts += conflicts_in(merge, series, MOST_TOLD - len(outcome.conflicts))
+    if len(merge.new) < size:
+        outcome.conflicts += conflicts_in(merge, series, MOST_TOLD - len(outcome.conflicts))
 
 
 def changed_by(
     tables: list[pd.DataFrame], series: dict[int, Series]
 ) -> tuple[list[signals.Stretch], Windows]:
-    stretches = values.stretches(pd.concat([rows[[*values.KEY]] for rows in tables]))
+    keys = [rows[[*values.KEY]] for rows in filter(len, tables)]
+    stretches = values.stretches(pd.concat(keys) if keys[1:] else keys[0]) if keys else []
     return stretches, windows_around(
         (series[pk].station_id, bulk.to_seconds(end)) for pk, *ends in stretches for end in ends
     )

@@ -14,8 +14,10 @@ from django.db import OperationalError, connection, transaction
 from ingest.attempts import PROCESSING
 from ingest.deliveries import process
 from ingest.logs import log_outcome
-from qc.checking import check_arrivals
-from stations.models import Delivery
+from qc.checking import check_arrivals, windows_around
+from qc.loading import Windows
+from stations import bulk, signals
+from stations.models import Delivery, Observation
 from stations.periods import DAY
 
 logger = logging.getLogger(__name__)
@@ -74,15 +76,18 @@ def _store_and_check(first: Delivery, others: list[Delivery]) -> list[Delivery]:
         cursor.execute("SET LOCAL lock_timeout = DEFAULT")
     for windows in _by_time(unchecked):
         check_arrivals(windows)
+    if unchecked:
+        signals.values_stored.send(Observation, stretches=[each for _, each in unchecked])
     return done
 
 
-def _by_time(unchecked: list[tuple[int, tuple[int, int]]]) -> list[dict[int, tuple[int, int]]]:
+def _by_time(unchecked: list[tuple[int, signals.Stretch]]) -> list[Windows]:
     """A logger that sends last month must not have the others checked over that month too."""
-    latest = max((last for _, (_, last) in unchecked), default=0)
-    groups: dict[tuple[int, int], dict[int, tuple[int, int]]] = defaultdict(dict)
-    for station, (first, last) in unchecked:
-        windows = groups[(latest - first) // _SAME_DAYS, (latest - last) // _SAME_DAYS]
-        since, until = windows.get(station, (first, last))
-        windows[station] = min(since, first), max(until, last)
-    return list(groups.values())
+    spans = [
+        (pk, bulk.to_seconds(each.first), bulk.to_seconds(each.last)) for pk, each in unchecked
+    ]
+    now, groups = int(time.time()), defaultdict(list)
+    for station, first, last in spans:
+        age = (max(now - first, 0) // _SAME_DAYS, max(now - last, 0) // _SAME_DAYS)
+        groups[age] += [(station, first), (station, last)]
+    return [windows_around(moments) for moments in groups.values()]

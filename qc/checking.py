@@ -62,7 +62,7 @@ def check(
     geography = load_geography(windows)
     incoming = incoming if incoming is not None and len(incoming) else None
     first, last = min(w[0] for w in windows.values()), max(w[1] for w in windows.values())
-    reach = full_reach(profile.base) + DAY
+    reach = DAY if on_arrival else full_reach(profile.base) + DAY
     load_service(geography, first - reach, last + reach, list(windows), incoming)
     rows = load_rows(geography, windows, profile.base, on_arrival).assign(is_new=False)
     if incoming is not None:

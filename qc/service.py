@@ -13,6 +13,8 @@ from stations import bulk, values
 from stations.models import Observation
 from stations.signals import Stretch
 
+_SHORT = 4 * MARGIN
+
 
 def load_service(
     geography: Geography,
@@ -27,7 +29,11 @@ def load_service(
         series = series[
             series["variable"].isin(series["variable"][series["station"].isin(stations)])
         ]
-    ids, earliest, latest = values.extents(series["id"]).to_numpy().T
+    if last - first < _SHORT:  # Asking of each year is then quicker than finding the extents.
+        ids = series["id"].to_numpy()
+        earliest, latest = np.full(len(ids), first), np.full(len(ids), last)
+    else:
+        ids, earliest, latest = values.extents(series["id"]).to_numpy().T
     since = year_of(np.maximum(earliest - MARGIN, first))
     counts = (year_of(np.minimum(latest + MARGIN, last)) - since + 1).clip(0)
     years = np.repeat(since - counts.cumsum() + counts, counts) + np.arange(counts.sum())

@@ -20,7 +20,7 @@ def one_at_a_time(name: str, message: Any, *keys: Any) -> ExclusionConstraint:
 
     Each key is a range of one number, because "=" in a GiST index would need an extension.
     """
-    ranges = (
+    ranges: Any = (
         Func(key, key, Value("[]"), function="int8range", output_field=BigIntegerRangeField())
         for key in (F(key) if isinstance(key, str) else key for key in keys)
     )

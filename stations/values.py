@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 from django.db import connection
 from numpy.typing import ArrayLike
@@ -79,10 +80,14 @@ def delete(rows: pd.DataFrame) -> None:
 
 
 def stretches(rows: pd.DataFrame) -> list[Stretch]:
-    spans = rows.groupby("series_id")["time"].agg(["min", "max"])
+    which, ids = pd.factorize(rows["series_id"].to_numpy(), sort=True)
+    times = rows["time"].to_numpy(np.int64)
+    first, last = np.full(len(ids), 2**62), np.full(len(ids), -(2**62))
+    np.minimum.at(first, which, times)
+    np.maximum.at(last, which, times)
     return [
-        Stretch(int(series_id), bulk.to_datetime(first), bulk.to_datetime(last))
-        for series_id, first, last in spans.itertuples()
+        Stretch(int(series_id), bulk.to_datetime(since), bulk.to_datetime(until))
+        for series_id, since, until in zip(ids, first, last, strict=True)
     ]
 
 

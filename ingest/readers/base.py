@@ -155,6 +155,9 @@ class StationRow(NamedTuple):
     rain_day_end: time | None = None
 
 
+_NO_OBSERVATIONS, _NO_SOUNDINGS = observation_table(), sounding_table()
+
+
 @dataclass
 class Reading:
     """All that a reader understood. Forecasts have the columns line, station, model, issued,
@@ -164,8 +167,8 @@ class Reading:
     zone: str = ""  # of local times, where the format has one. The sender's comes first.
     stations: list[StationRow] = field(default_factory=list)  # in a list or a catalogue
     described: list[StationRow] = field(default_factory=list)  # by the data's own headers
-    observations: pd.DataFrame = field(default_factory=observation_table)
-    soundings: pd.DataFrame = field(default_factory=sounding_table)
+    observations: pd.DataFrame = field(default_factory=_NO_OBSERVATIONS.copy)
+    soundings: pd.DataFrame = field(default_factory=_NO_SOUNDINGS.copy)
     forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
     problems: list[Problem] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)  # about the whole file

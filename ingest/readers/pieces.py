@@ -4,6 +4,7 @@ What is settled for a whole file, such as the order of day and month or the deci
 out the same in every piece. So each is read with the file's head and a sample of all its lines.
 """
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -55,10 +56,12 @@ class Pieces(NamedTuple):
         header = find_header(head.text, head.units)
         cells = max(map(head.text.rpartition("\n")[2].count, ",;\t|")) + 1
         on_a_line = 1 if header and "value" in header.names else max(cells - 3, 1)
+        lines = head.text.count("\n") * part.opened().seek(0, os.SEEK_END) / len(start)
+        if on_a_line * lines <= MOST_AT_ONCE:
+            return None
         blocks = list(_blocks(part.opened()))
         values = on_a_line * sum(block.lines for block in blocks)
-        count = -(-values // VALUES_IN_A_PIECE)
-        return cls(part, head, reader, blocks, count) if values > MOST_AT_ONCE else None
+        return cls(part, head, reader, blocks, -(-values // VALUES_IN_A_PIECE))
 
     def readings(self) -> Iterator[Reading]:
         file, size = self.part.opened(), len(self.blocks)

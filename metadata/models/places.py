@@ -1,5 +1,7 @@
 """What a network is for, and what a station was like over a period."""
 
+from typing import Any
+
 from django.contrib.postgres.fields import DateTimeRangeField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -10,8 +12,8 @@ from stations.models import Network, Station
 from stations.models.stations import always
 
 
-def _metres(label: object, least: float = 0) -> models.FloatField:
-    return models.FloatField(label, null=True, blank=True, validators=[MinValueValidator(least)])  # type: ignore[arg-type]
+def _metres(label: Any, least: float = 0) -> models.FloatField:
+    return models.FloatField(label, null=True, blank=True, validators=[MinValueValidator(least)])
 
 
 @logged()

@@ -84,6 +84,8 @@ class Verdict:
     def _flags_for(self, rule: Rule, rows: Integers, flag: ArrayLike) -> Flags:
         """A changed severity replaces the flag, but never makes an excused failure worse."""
         flags = np.broadcast_to(np.asarray(flag, np.int16), rows.shape)
+        if self._built_in(rule) != OFF and not self._values.profile.changes_to(rule.code, SEVERITY):
+            return flags
         unchanged = OFF if self._built_in(rule) == OFF else np.nan
         severity = self._values.overridden(rule.code, SEVERITY, rows, unchanged)
         is_excused = flags < self._usual(rule)

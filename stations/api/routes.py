@@ -1,10 +1,12 @@
 """The base of every route: who may use it, how often, and how it refuses."""
 
+import logging
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.db import OperationalError
 from django.utils.cache import patch_cache_control
 from rest_framework import exceptions, serializers
 from rest_framework.metadata import SimpleMetadata
@@ -16,12 +18,19 @@ from rest_framework.views import APIView
 from stations.api.rates import Allowance
 from stations.models import StationKey
 
+logger = logging.getLogger(__name__)
+
 
 class RefusalSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField(help_text="The cause, and what to do.")
 
 
 REFUSALS: dict[Any, Any] = {"4XX": RefusalSerializer}
+
+
+class _DatabaseAway(exceptions.APIException):
+    status_code, wait = 503, 30  # seconds, for Retry-After
+    default_detail = "The database is not answering. Send this again in a minute: that is safe."
 
 
 class Route(APIView):
@@ -66,6 +75,9 @@ class Route(APIView):
             exc = exceptions.ParseError(
                 "The request has too many parameters or parts, or one too long. Split it."
             )
+        elif isinstance(exc, OperationalError):
+            logger.warning("A request found the database away: %s", str(exc).partition("\n")[0])
+            exc = _DatabaseAway()
         return super().handle_exception(exc)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:

@@ -185,10 +185,9 @@ def read_table(source: Source, header: Header | None = None) -> Table:
 
 def _split(body: str, header: Header) -> tuple[pd.DataFrame, NDArray[np.int64], NDArray[np.int64]]:
     data = body.encode()
-    characters = np.frombuffer(data, np.uint8)
-    ends, delimiters = (np.flatnonzero(characters == ord(c)) for c in ("\n", header.delimiter))
-    width = np.diff(np.searchsorted(delimiters, ends), prepend=0, append=len(delimiters)) + 1
-    del ends, delimiters
+    others = bytes(set(range(256)) - {ord("\n"), ord(header.delimiter)})
+    marks = np.frombuffer(data.translate(None, others), np.uint8)
+    width = np.diff(np.flatnonzero(marks == ord("\n")), prepend=-1, append=len(marks))
     if width.max() > len(header.names) + 20:  # One wild line must not widen every row.
         return _split_quoted(body, header)
     names = list(range(max(width.max(), len(header.names))))

@@ -61,7 +61,8 @@ def read_column(
     if not table.source.station and "station" not in table and (part["station"][taken] == "").any():
         raise RefusedError("The table names no station. Give --station.")
     _give_periods(layout, name, part, kinds)
-    return part[taken & ~_is_sampled_too_often(layout, name, part, taken, kinds)]
+    taken &= ~_is_sampled_too_often(layout, name, part, taken, kinds)
+    return part if taken.all() else part[taken]
 
 
 def _convert(

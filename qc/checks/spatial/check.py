@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from qc.checks.arrays import Floats, Integers, Mask, distinct, find
@@ -50,7 +51,7 @@ def check_spatial(
     rings = {p: candidates(places, p, settings) for p in distinct(place[wanted]).tolist()}
     involved = set(rings).union(*(ring.tolist() for ring in rings.values()))
     span = settings.residual_reach + settings.simultaneous_seconds
-    matters = find(distinct(time[wanted]), time, span) >= 0
+    matters = find(np.sort(pd.unique(time[wanted])), time, span) >= 0
     size = int(matters.sum())
 
     def recorded(share: Sequence[tuple[int, Integers]]) -> dict[int, list[Record]]:

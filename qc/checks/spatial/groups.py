@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from qc.checks.arrays import Floats, Integers, Mask, distinct, find, timeline
+from qc.checks.arrays import Floats, Integers, Mask, find, timeline
 from qc.checks.spatial.first_guess import from_elevation, steadied
 from qc.checks.spatial.interpolation import covariance
 from qc.checks.spatial.neighbours import Places, correlation, distance_km
@@ -65,7 +66,7 @@ class Witnesses:
         self.accepted = column(lambda _, r: r.accepted, [False])
         self._tolerance = settings.simultaneous_seconds
         # Where the places keep to one clock, each is matched to it once, and not for every target.
-        self._clock = distinct(np.concatenate([r.time for r in records.values()]))
+        self._clock = np.sort(pd.unique(np.concatenate([r.time for r in records.values()])))
         self._is_shared = len(self._clock) * len(records) < _FULLEST * len(self.axis)
         self._matched: dict[int, Integers] = {}
 

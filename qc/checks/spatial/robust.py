@@ -22,7 +22,8 @@ def row_quantiles(table: NDArray[np.floating], *shares: float) -> tuple[Integers
     for share in shares:
         position = share * last
         below = position.astype(np.int64)
-        low, high = cells[start + below], cells[start + np.minimum(below + 1, last)]
+        low = cells[start + below]
+        high = low if share in (0, 1) else cells[start + np.minimum(below + 1, last)]
         quantiles.append(low + (position - below) * (high - low))
     return count, quantiles
 
