@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import datetime
+from datetime import UTC, datetime
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -32,7 +32,13 @@ def enter_value(
     if case.stored().exclude(flag=Flag.MISSING, reviewed=False).exists():
         raise DecisionError(_("There is already a value at this time. Open it to correct it."))
     require_possible(case, value)
-    place = series.station.code, time.isoformat(), series.variable_id, series.period, series.sensor
+    place = (
+        series.station.code,
+        time.astimezone(UTC).isoformat(),
+        series.variable_id,
+        series.period,
+        series.sensor,
+    )
     text = io.StringIO()
     csv.writer(text).writerows([_COLUMNS, (*place, repr(value), "estimated" * is_estimate)])
     name, options = f"✎ {reason}"[:255], Options(decimal_mark="point")

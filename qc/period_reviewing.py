@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -20,7 +20,7 @@ from qc.checking import NEARBY, check_stored
 from qc.checks.newcomer import NEWCOMER
 from qc.models import Finding, PeriodReview
 from qc.profiles import profile_in_use
-from qc.reviewing import ChangedError, DecisionError, standing
+from qc.reviewing import ChangedError, DecisionError, confirming_reports, standing
 from stations import bulk, signals, values
 from stations.catalogue import Statistic
 from stations.flags import Flag
@@ -113,11 +113,13 @@ def undo(review: PeriodReview, user: User, reason: str) -> int:
     here = {"series": OuterRef("series"), "time": OuterRef("time")}
     later = standing(Review.objects.filter(**here, pk__gt=OuterRef("pk")))
     contested = Finding.objects.filter(**here, rule=NEWCOMER.code, review=None)
+    confirmed = confirming_reports(OuterRef("corrected"), OuterRef("made_at"), **here)
     its = Review.objects.filter(series__in=series_of(review), batch=review.pk, undone_by=None)
-    its = its.filter(~Exists(later), ~Exists(contested))
+    its = its.filter(~Exists(later), ~Exists(contested), ~Exists(confirmed))
     keys = [(pk, bulk.to_seconds(time)) for pk, time in its.values_list("series", "time")]
     rows = values_of(review).merge(pd.DataFrame(keys, columns=list(values.KEY), dtype="int64"))
-    _findings(review).filter(review__in=its).update(review=None)
+    theirs = _findings(review).filter(Exists(its.filter(**here)))
+    theirs.filter(Q(review__batch=review.pk) | ~Q(rule=NEWCOMER.code)).update(review=None)
     values.update(
         rows.assign(corrected=np.nan, reviewed=False, flag=Flag.NOT_CHECKED.value), _DECIDED
     )

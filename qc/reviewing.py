@@ -20,6 +20,8 @@ from stations.flags import Flag, Qualifier
 from stations.models import Observation, Review, Series, SetAsideValue, SoundingLevel
 from stations.models.observations import CheckedValue
 
+KEEP = "keep"  # The decision in force is made again, with its correction and its flag.
+
 
 class DecisionError(Exception):
     """The decision was not recorded. The message says why."""
@@ -63,7 +65,9 @@ def state_of(case: Case) -> str:
         Review.objects.filter(**case.here),
         SetAsideValue.objects.filter(**case.here),
     )
-    return f"{case.stored().get().value}:{decisions.count()}:{rivals.count()}"
+    reported = list(case.stored().values_list("value", flat=True))  # Empty once it is withdrawn.
+    asked = Finding.objects.filter(**case.here, rule=NEWCOMER.code, review=None)
+    return f"{reported}:{decisions.count()}:{rivals.count()}:{asked.count()}"
 
 
 @transaction.atomic
@@ -77,19 +81,26 @@ def decide(
     for case in cases:
         _validate(case, action, reason, corrected)
         reviews.append(_record(case, action, reason.strip(), user, corrected))
+    _announce(cases)
     _check_around(cases)
     return reviews
 
 
 def _record(case: Case, action: str, reason: str, user: User, corrected: float | None) -> Review:
     here, observation = case.here, case.stored().get()
+    if action != KEEP:
+        flag: int = _flag_after(observation, action)
+    elif last := standing(Review.objects.filter(**here)).order_by("pk").last():
+        action, corrected, flag = last.action, last.corrected, last.flag
+    else:
+        raise DecisionError(_("Choose accept, reject or correct."))
     review = Review.objects.create(
         **here,
         action=action,
         reported=observation.value,
         corrected=corrected,
         flag_before=observation.flag,
-        flag=_flag_after(observation, action),
+        flag=flag,
         reason=reason,
         user=user,
     )
@@ -99,7 +110,6 @@ def _record(case: Case, action: str, reason: str, user: User, corrected: float |
     Finding.objects.filter(~answered, **here).update(review=review)
     pending = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.PENDING)
     pending.update(state=SetAsideValue.State.SETTLED)
-    _announce(review)
     return review
 
 
@@ -120,7 +130,14 @@ def undo(reviews: Sequence[Review], *, reason: str, user: User) -> None:
         now = case.stored().get()
         facts = {"reported": now.value, "corrected": now.corrected, "flag": now.flag}
         said = {"action": Review.Action.UNDO, "reason": reason, "user": user, "undoes": review}
-        _announce(Review.objects.create(**case.here, **facts, **said, flag_before=flag))
+        Review.objects.create(**case.here, **facts, **said, flag_before=flag)
+    _announce(cases)
+
+
+def confirming_reports(corrected: Any, since: Any, **here: Any) -> QuerySet[SetAsideValue]:
+    """Later reports that said what a correction says. Nobody was asked about them."""
+    lost = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.OUTRANKED)
+    return lost.filter(value=corrected, recorded_at__gt=since)
 
 
 def _take_back(review: Review) -> int:
@@ -134,15 +151,17 @@ def _take_back(review: Review) -> int:
     if last != review:
         raise DecisionError(_("It was undone already, or someone has decided this value since."))
     its = Finding.objects.filter(**case.here)
-    if its.filter(rule=NEWCOMER.code, review=None).exists():
+    is_confirmed = review.corrected is not None and confirming_reports(
+        review.corrected, review.made_at, **case.here
+    )
+    if is_confirmed or its.filter(rule=NEWCOMER.code, review=None).exists():
         raise DecisionError(_("Its report has changed since this decision. Decide it again."))
     flag: int = case.stored().get().flag
-    if its.filter(rule=NEWCOMER.code, review=review).update(review=None):
-        seen = SetAsideValue.objects.filter(**case.here, state=SetAsideValue.State.SETTLED)
-        seen.filter(recorded_at__gt=earlier.made_at if earlier else review.made_at).update(
-            state=SetAsideValue.State.PENDING
-        )
-    its.filter(review=review).update(review=earlier)
+    _ask_again(review, earlier)
+    # The doubts that an offset leaves are not answered by it.
+    is_offset = earlier and earlier.batch and earlier.action == Review.Action.CORRECT
+    answer = None if earlier and is_offset and earlier.flag >= Flag.SUSPECT else earlier
+    its.exclude(rule=NEWCOMER.code).update(review=answer)
     if earlier:
         case.stored().update(corrected=earlier.corrected, flag=earlier.flag)
     else:
@@ -150,9 +169,28 @@ def _take_back(review: Review) -> int:
     return flag
 
 
-def _announce(review: Review) -> None:
-    stretch = signals.Stretch(review.series_id, review.time, review.time)
-    signals.values_reviewed.send(Review, stretches=[stretch])
+def _ask_again(review: Review, earlier: Review | None) -> None:
+    """About the newcomer that this decision answered, unless that has been withdrawn."""
+    case = Case.of(review)
+    asked = Finding.objects.filter(**case.here, rule=NEWCOMER.code, review=review)
+    if (finding := asked.first()) is None:
+        return
+    seen = SetAsideValue.objects.filter(**case.here, state=SetAsideValue.State.SETTLED)
+    is_derived = case.stored().get().revision < 0  # Its newcomer has no row.
+    is_reported = is_derived or seen.filter(value=finding.estimate).exists()
+    since = seen.filter(recorded_at__gt=earlier.made_at) if earlier else seen
+    is_waiting = since.update(state=SetAsideValue.State.PENDING)
+    if finding.wording == "pending" and not (is_reported or is_waiting):
+        asked.delete()
+    else:
+        asked.update(review=None)
+
+
+def _announce(cases: Sequence[Case]) -> None:
+    """After all are written, since amounts of rain come and go with their running totals."""
+    for case in cases:
+        stretch = signals.Stretch(case.series.pk, case.time, case.time)
+        signals.values_reviewed.send(Review, stretches=[stretch])
 
 
 def _check_around(cases: Sequence[Case]) -> None:
@@ -164,7 +202,7 @@ def _check_around(cases: Sequence[Case]) -> None:
 def _validate(case: Case, action: str, reason: str, corrected: float | None) -> None:
     if case.seen is not None and case.seen != state_of(case):
         raise ChangedError
-    if action not in Review.Action.values or action == Review.Action.UNDO:
+    if action not in (Review.Action.ACCEPT, Review.Action.REJECT, Review.Action.CORRECT, KEEP):
         raise DecisionError(_("Choose accept, reject or correct."))
     if not reason.strip():
         raise DecisionError(_("Give a reason, for whoever reads this record later."))
@@ -190,7 +228,5 @@ def require_possible(case: Case, corrected: float | None) -> None:
 def _flag_after(observation: CheckedValue, action: str) -> Flag:
     if action == Review.Action.REJECT:
         return Flag.WRONG
-    if action == Review.Action.DOUBT:  # As when a decision on a period is kept.
-        return Flag.SUSPECT
     has_value = observation.value is not None or observation.qualifiers & Qualifier.VARIABLE_WIND
     return Flag.GOOD if has_value or action == Review.Action.CORRECT else Flag.MISSING

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldBooleanWidget
 
 from ingest.entering import enter_value
+from ingest.readers.tables.times import FIRST_YEAR, LAST_YEAR
 from qc.desk.showing import value_url
 from qc.reviewing import DecisionError
 from stations import bulk
@@ -46,6 +47,8 @@ class EntryForm(forms.Form):
     def clean_time(self) -> datetime:
         time: datetime = self.cleaned_data["time"]
         series = self.series
+        if not FIRST_YEAR <= time.year <= LAST_YEAR:
+            raise forms.ValidationError(_("Check the year."))
         if ":" in self.data["time"]:
             return time
         if period_seconds(series.period) < DAY:

@@ -19,11 +19,10 @@ from qc.desk import acts, cases, querying
 from qc.desk.evidence import evidence
 from qc.desk.showing import value_url
 from qc.models import Finding, Query
-from qc.reviewing import Case, DecisionError, standing
+from qc.reviewing import Case, DecisionError
 from stations.admin_tools import may, page
 from stations.flags import Flag
 from stations.languages import in_english
-from stations.models import Review
 
 FILTERS, PASSED = "_changelist_filters", "desk_passed"
 _MOST_PASSED = 300
@@ -46,6 +45,11 @@ def case_page(request: HttpRequest, case: Case, *, is_in_queue: bool) -> HttpRes
         if done := _act(request, form, subject):
             remember(request, done, here)
             return to_next_case(request, case) if is_in_queue else redirect(here)
+        if not case.stored().exists():
+            messages.warning(
+                request, _("There is no value at that time. It may have been withdrawn.")
+            )
+            return redirect(_queue_url(filters))
     seen = subject.state()  # Before the evidence, so that nothing slips in unseen between the two.
     facts = evidence(subject)
     if facts["estimate"] is not None:
@@ -63,9 +67,6 @@ def _act(request: HttpRequest, form: CaseForm, subject: acts.Subject) -> list[ac
         return []
     user, action, case = cast(User, request.user), request.POST.get("action", ""), subject.case
     reason, corrected = form.cleaned_data["reason"], form.cleaned_data["corrected"]
-    if action == "keep":
-        last = standing(Review.objects.filter(**case.here)).order_by("pk").last()
-        action, corrected = (last.action, last.corrected) if last else ("", None)
     try:
         if action == "query":
             query = querying.ask(case, subject.run, reason, user)

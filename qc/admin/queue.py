@@ -35,7 +35,7 @@ from qc.desk import acts, cases
 from qc.desk.showing import shown
 from qc.models import Finding
 from qc.models.findings import with_values
-from qc.reviewing import Case, DecisionError
+from qc.reviewing import Case, ChangedError, DecisionError
 from stations.admin_tools import ReadOnly, may, page
 from stations.models import Review
 
@@ -166,6 +166,9 @@ class FindingAdmin(ReadOnly, ModelAdmin):
         self, request: HttpRequest, chosen: QuerySet[Any], action: str, verb: Any
     ) -> HttpResponse | None:
         findings = list(chosen[: _MOST_AT_ONCE + 1])
+        if not findings:
+            messages.error(request, str(ChangedError()))
+            return None
         if len(findings) > _MOST_AT_ONCE:
             messages.error(request, gettext("Select at most %d findings.") % _MOST_AT_ONCE)
             return None

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from qc.desk import acts
-from qc.models import Query
+from qc.models import PeriodReview, Query
 from qc.reviewing import DecisionError
 from stations.admin_tools import require
 from stations.languages import in_english
@@ -40,11 +40,14 @@ def last_act(request: HttpRequest) -> dict[str, Any] | None:
 def undo(request: HttpRequest) -> HttpResponse:
     require(request, DECIDE)
     token, page = request.POST.get("token", ""), request.POST.get("page", "")
+    records = acts.from_token(token)
+    if any(isinstance(each, PeriodReview) and not each.series_id for each in records):
+        require(request, "qc.add_periodreview")
     request.session[_KEY] = [act for act in request.session.get(_KEY, []) if act["token"] != token]
     try:
         with in_english():
             reason = _("Undone at the review desk.")
-        acts.undo(acts.from_token(token), reason=reason, user=cast(User, request.user))
+        acts.undo(records, reason=reason, user=cast(User, request.user))
         messages.success(request, _("It is undone."))
     except DecisionError as error:
         messages.error(request, str(error))

@@ -9,10 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from qc import period_reviewing, reviewing
+from qc.checks.newcomer import NEWCOMER
 from qc.desk import querying
 from qc.desk.cases import Run
-from qc.models import PeriodReview, Query
-from qc.reviewing import Case, DecisionError
+from qc.models import IS_OPEN, PeriodReview, Query
+from qc.reviewing import Case, ChangedError, DecisionError
 from stations import values
 from stations.models import Review
 
@@ -49,14 +50,32 @@ def decide(
     values.lock_stations({each.case.series.station_id for each in subjects})
     done: list[Record] = []
     for subject in (each for each in subjects if each.run):
-        if action not in (PeriodReview.Kind.ACCEPT, PeriodReview.Kind.REJECT):
-            raise DecisionError(
-                _("A run is accepted or rejected. To correct a value, open it alone.")
-            )
-        done.append(period := subject.period(kind=action, reason=reason, user=user))
-        period_reviewing.apply(period, subject.case.seen)
+        done += _decide_run(subject, action, reason, user)
     if alone := [each.case for each in subjects if not each.run]:
         done += reviewing.decide(alone, action, reason=reason, user=user, corrected=corrected)
+    return done
+
+
+def _decide_run(subject: Subject, action: str, reason: str, user: User) -> list[Record]:
+    """A decision on a period spares the values that were offset, so those are decided singly."""
+    assert subject.run
+    if subject.case.seen not in (None, subject.state()):
+        raise ChangedError
+    series = subject.case.series
+    waiting = series.findings.filter(IS_OPEN, time__range=subject.run[:2])
+    doubted = series.observations.filter(time__in=waiting.values("time")).exclude(
+        time__in=waiting.filter(rule=NEWCOMER.code).values("time")
+    )
+    offset = [Case(series, each.time) for each in doubted.filter(reviewed=True)]
+    is_kept = action == reviewing.KEEP and offset
+    if not is_kept and action not in (PeriodReview.Kind.ACCEPT, PeriodReview.Kind.REJECT):
+        raise DecisionError(_("A run is accepted or rejected. To correct a value, open it alone."))
+    done: list[Record] = []
+    if not is_kept and (not offset or doubted.filter(reviewed=False).exists()):
+        done.append(period := subject.period(kind=action, reason=reason, user=user))
+        period_reviewing.apply(period)
+    if offset:
+        done += reviewing.decide(offset, action, reason=reason, user=user)
     return done
 
 

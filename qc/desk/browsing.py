@@ -5,12 +5,13 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from django.utils.translation import gettext_lazy as _
 
 from qc.desk.showing import row
 from stations import bulk, values
 from stations.models import Series
-from stations.periods import DAY, HOUR, period_seconds
+from stations.periods import DAILY, DAY, HOUR, dates_of, end_of_dates, period_seconds
 
 YEAR = 365 * DAY + DAY // 4
 LENGTHS = (
@@ -46,6 +47,19 @@ def in_words(seconds: float, zone: str) -> str:
     return text if is_repeated else text[: 19 if time.second else 16]
 
 
+def _first_lacking(series: Series, before: int, step: float) -> float:
+    """The station's days and months differ in length, and a value is typed in at this time."""
+    if series.period == DAILY or series.period.endswith("mo"):
+        calendar = series.period, series.timezone, series.day_end
+        own = dates_of(np.array([before]), *calendar)
+        following = dates_of(np.array([before + 2 * HOUR]), DAILY, *calendar[1:])
+        dates = np.concatenate([own, following]).astype("datetime64[s]").astype(np.int64)
+        own_end, next_end = end_of_dates(dates, *calendar).tolist()
+        if own_end == before:  # Or else it is timed in UTC, as in a SYNOP.
+            return int(next_end)
+    return before + step
+
+
 def table(series: Series, times: Iterable[int], step: float, zone: str) -> Iterator[dict[str, Any]]:
     """These values, with a row for each gap between them."""
     step, before = max(step, period_seconds(series.period)), None
@@ -55,7 +69,7 @@ def table(series: Series, times: Iterable[int], step: float, zone: str) -> Itera
         now = bulk.to_seconds(value.time)
         if before is not None and now - before > 1.5 * step:
             yield {
-                "time": in_words(before + step, zone),
+                "time": in_words(_first_lacking(series, before, step), zone),
                 "lacking": round((now - before) / step) - 1,
             }
         yield row(value, series.variable) | {"time": in_words(now, zone)}
