@@ -1,7 +1,8 @@
 """Reading a long table a piece at a time, so that memory does not grow with the file.
 
 What is settled for a whole file, such as the order of day and month or the decimal mark, must come
-out the same in every piece. So each is read with the file's head and a sample of all its lines.
+out the same in every piece. So each is read with the file's head and a sample of all its lines,
+and with the block on either side, where a series that is cut in two goes on.
 """
 
 import os
@@ -13,7 +14,7 @@ from typing import IO, NamedTuple, Self
 import numpy as np
 
 from ingest.readers import mapped, observations_csv
-from ingest.readers.base import Reader, Reading, RefusedError, Source
+from ingest.readers.base import Problem, Reader, Reading, RefusedError, Source
 from ingest.readers.decoding import as_lines, decode, is_binary
 from ingest.readers.formats import reader_for
 from ingest.readers.tables.headers import find_header
@@ -46,8 +47,8 @@ class Pieces(NamedTuple):
         is_unfit = is_binary(start) or b"\0" in start or blank.options.repeated_hour == "in-order"
         if is_unfit or b"\n" not in start or (len(part.content) < SMALLEST and not part.spool):
             return None
-        head = replace(blank, text=decode(start.rpartition(b"\n")[0]))
         try:
+            head = replace(blank, text=decode(start.rpartition(b"\n")[0]))
             reader = reader_for(head)
         except RefusedError:
             return None
@@ -64,27 +65,37 @@ class Pieces(NamedTuple):
         return cls(part, head, reader, blocks, -(-values // VALUES_IN_A_PIECE))
 
     def readings(self) -> Iterator[Reading]:
-        file, size = self.part.opened(), len(self.blocks)
+        size, told = len(self.blocks), set[Problem]()
         for _, numbers in groupby(range(size), lambda at: at * self.number // size):
-            yield self._read(file, list(numbers))
+            yield self._read(list(numbers), told)
 
-    def _read(self, file: IO[bytes], own: list[int]) -> Reading:
-        texts, lines = [], []
+    def _read(self, own: list[int], told: set[Problem]) -> Reading:
+        """`told` has what was said of the file's head, such as that a column is not read."""
+        file, texts, lines = self.part.opened(), [], []
+        file.seek(sum(block.size for block in self.blocks[: max(own[0] - 1, 0)]))
         for number, block in enumerate(self.blocks):
-            is_own = own[0] <= number <= own[-1]
-            texts.append(_text(file.read(block.size)) if is_own else "".join(block.sample))
-            lines.append(block.first + np.arange(block.lines if is_own else len(block.sample)))
+            is_whole = own[0] - 1 <= number <= own[-1] + 1
+            texts.append(_text(file.read(block.size)) if is_whole else "".join(block.sample))
+            lines.append(block.first + np.arange(block.lines if is_whole else len(block.sample)))
         lines.append(np.array([_end(self.blocks[-1])]))  # The text ends with an empty one.
         source = replace(self.head, text="".join(texts), line_numbers=np.concatenate(lines))
         del texts
         reading = self.reader.read(source)
         first, end = self.blocks[own[0]].first, _end(self.blocks[own[-1]])
         rows = reading.observations
+        head = len(self.blocks[0].sample)
+        problems = [
+            each
+            for each in reading.problems
+            if first <= each.line < end
+            or (each.line <= head and not each.rejected and each not in told)
+        ]
+        told.update(each for each in problems if each.line <= head)
         return replace(
             reading,
             format=self.reader.NAME,
             observations=rows[rows["line"].between(first, end - 1)],
-            problems=[each for each in reading.problems if first <= each.line < end],
+            problems=problems,
         )
 
 
