@@ -35,6 +35,24 @@ _RECORDS = (
         models.AuditFinding,
     ),
 )
+_FACTS = {  # that the readers of catalogues name
+    "category": _("category"),
+    "technology": _("technology"),
+    "status": _("status"),
+    "state": _("state"),
+    "municipality": _("municipality"),
+    "operator": _("operator"),
+    "operating_area": _("operating area"),
+    "basin": _("basin"),
+    "sub_basin": _("sub-basin"),
+    "river": _("river"),
+    "remarks": _("remarks"),
+    "country": _("country"),
+    "traditional_station_identifier": _("traditional identifier"),
+    "facility_type": _("facility type"),
+    "territory_name": _("territory"),
+    "wmo_region": _("WMO region"),
+}
 _CHANGES = {"move": MoveForm, "mend": MendForm, "replace": ReplaceForm, "describe": DescribeForm}
 
 
@@ -109,7 +127,10 @@ class StationAdmin(ModelAdmin):
 
     @admin.display(description=_("from its catalogue"))
     def from_catalogue(self, station: Station) -> str:
-        facts = ((name.replace("_", " "), fact) for name, fact in station.details.items())
+        facts = (
+            (_FACTS.get(name, name.replace("_", " ")), fact)
+            for name, fact in station.details.items()
+        )
         return format_html_join("", "<p>{}: {}</p>", facts) or "–"
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:

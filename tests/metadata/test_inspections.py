@@ -256,3 +256,11 @@ def test_audit_findings_link_to_records_and_are_waived_with_a_reason(signed, adm
     assert audit().waived == 1
     assert "The standard was at fault" in admin_client.get(listing + "?state=waived").text
     assert "opening date" in admin_client.get(listing + "completeness/").text
+
+
+def test_what_a_catalogue_said_is_labelled_in_spanish(station, admin_client):
+    Station.objects.update(details={"river": "Bogotá", "own_code": "7"})
+    address = f"/admin/stations/station/{station.pk}/change/"
+    text = admin_client.get(address, headers={"accept-language": "es"}).text
+    assert "río: Bogotá" in text
+    assert "own code: 7" in text
