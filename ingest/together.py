@@ -10,6 +10,7 @@ from collections import defaultdict
 
 import psycopg
 from django.db import OperationalError, connection, transaction
+from django.db.models import F, Min, QuerySet
 
 from ingest.attempts import PROCESSING
 from ingest.deliveries import process
@@ -17,18 +18,18 @@ from ingest.logs import log_outcome
 from qc.checking import check_arrivals, windows_around
 from qc.loading import Windows
 from stations import bulk, signals
-from stations.models import Delivery, Observation
+from stations.models import Delivery, Observation, Site
 from stations.periods import DAY
 
 logger = logging.getLogger(__name__)
-MOST_TOGETHER, _LARGEST = 500, 2**15  # deliveries; bytes
+MOST_TOGETHER, _LARGEST = 200, 2**15  # deliveries; bytes
 _SAME_DAYS = 4 * DAY
 
 
 def process_with_others(delivery: Delivery) -> list[int]:
     """Gives those that it took up and had to leave, which must be queued again."""
     waiting = Delivery.objects.filter(state=Delivery.State.WAITING, attempts=0, size__lte=_LARGEST)
-    others = list(waiting.exclude(pk=delivery.pk).order_by("pk").values_list("pk", flat=True))
+    others = _nearest_first(waiting.exclude(pk=delivery.pk), delivery)
     # One that was cut short before goes alone, in case it was the cause.
     if delivery.attempts or delivery.size > _LARGEST or not others:
         process(delivery)
@@ -48,6 +49,17 @@ def process_with_others(delivery: Delivery) -> list[int]:
     for each in done:
         log_outcome(each, time.monotonic() - began)
     return sorted(set(taken) - {each.pk for each in done})
+
+
+def _nearest_first(deliveries: QuerySet[Delivery], first: Delivery) -> list[int]:
+    """By their keys' stations. Those that are near each other have the same neighbours."""
+    here = Site.objects.filter(station__keys=first.key_id or 0, latitude__isnull=False).last()
+    north, east = (here.latitude, here.longitude) if here else (0, 0)
+    apart = (F("key__stations__sites__latitude") - north) ** 2
+    apart += (F("key__stations__sites__longitude") - east) ** 2
+    return list(
+        deliveries.alias(apart=Min(apart)).order_by("apart", "pk").values_list("pk", flat=True)
+    )
 
 
 def _claim(ids: list[int]) -> list[int]:
@@ -86,7 +98,7 @@ def _by_time(unchecked: list[tuple[int, signals.Stretch]]) -> list[Windows]:
     spans = [
         (pk, bulk.to_seconds(each.first), bulk.to_seconds(each.last)) for pk, each in unchecked
     ]
-    now, groups = int(time.time()), defaultdict(list)
+    now, groups = int(time.time()), defaultdict[tuple[int, int], list[tuple[int, int]]](list)
     for station, first, last in spans:
         age = (max(now - first, 0) // _SAME_DAYS, max(now - last, 0) // _SAME_DAYS)
         groups[age] += [(station, first), (station, last)]

@@ -12,7 +12,7 @@ from qc.ascents import ascent_batches, check_ascents
 from qc.batches import by_place, in_batches
 from qc.checks.levels import check_levels
 from qc.checks.profiles import Profile
-from qc.checks.reach import CONSISTENCY_REACH, full_reach
+from qc.checks.reach import ARRIVAL_REACH, full_reach
 from qc.concluding import EVERYTHING, Run, Tally, conclude
 from qc.loading import (
     Limits,
@@ -79,7 +79,7 @@ def check(
 def check_arrivals(windows: Windows, incoming: pd.DataFrame | None = None) -> Tally:
     """Check what has just come, in the transaction that stores it."""
     profile, tally = profile_in_use(), Tally()
-    batches = by_place(windows, full_reach(profile.base) - CONSISTENCY_REACH)
+    batches = by_place(windows, ARRIVAL_REACH)
     for batch in batches:
         own = incoming
         if incoming is not None and len(batches) > 1:

@@ -14,6 +14,7 @@ from qc.checks.newcomer import NEWCOMER
 from qc.checks.stuck import STUCK
 from qc.checks.verdict import Failure
 from qc.models import Finding
+from qc.models.periods import standing
 from stations import ascents, bulk, values
 from stations.flags import Flag
 from stations.merging import is_among
@@ -114,7 +115,8 @@ def _reword(rows: list[tuple]) -> None:
 
 
 def _latest_reviews(rows: pd.DataFrame) -> dict[Place, int]:
-    reviews = Review.objects.filter(series__in=rows["series_id"].unique().tolist()).order_by("pk")
+    reviews = Review.objects.filter(series__in=rows["series_id"].unique().tolist())
+    reviews = standing(reviews).order_by("pk")
     return {
         (series, bulk.to_seconds(time), pressure): pk
         for pk, series, time, pressure in reviews.values_list("pk", "series", "time", "pressure")

@@ -11,12 +11,12 @@ from forecasting.first_guesses import live_forecasts
 from qc.checks.climate import LEARNED
 from qc.checks.geography import Geography
 from qc.checks.profiles import Profile
-from qc.checks.reach import CONSISTENCY_REACH, SHARED_VARIABLES, full_reach, neighbours_reach
+from qc.checks.reach import ARRIVAL_REACH, SHARED_VARIABLES, full_reach, neighbours_reach
 from qc.checks.values import Values
 from qc.models import LearnedLimit
 from stations import bulk, values
 from stations.models import Series, Site
-from stations.periods import DAY
+from stations.periods import DAY, period_seconds
 
 # station id: the first and last time to check, in seconds
 Windows = Mapping[int, tuple[int, int]]
@@ -65,15 +65,14 @@ def load_geography(station_ids: Iterable[int], aloft: bool = False) -> Geography
 def load_rows(
     geography: Geography, windows: Windows, profile: str, on_arrival: bool = False
 ) -> pd.DataFrame:
-    """On arrival, levels 1 and 2 of values outside the windows are taken as they are stored."""
     series = geography.series
     own = series["station"].isin(list(windows)).to_numpy()
     # Any of these stations may be a neighbour of another, at that other's times.
     shared = series["variable"].isin(SHARED_VARIABLES).to_numpy()
-    own_reach: Any = full_reach(profile)
-    if on_arrival:
-        own_reach = np.maximum(CONSISTENCY_REACH, shared * (own_reach - CONSISTENCY_REACH))
-    reach = np.where(own, own_reach, neighbours_reach(geography, own, profile))
+    reach = np.where(own, full_reach(profile), neighbours_reach(geography, own, profile))
+    if on_arrival:  # Daily values are few, and their checks need the longer record.
+        is_frequent = series["period"].map(period_seconds).to_numpy() < DAY
+        reach = np.where(is_frequent, np.minimum(reach, ARRIVAL_REACH), reach)
     first, last = window_of(series["station"].to_numpy(), windows)
     first = np.where(shared, min(first for first, _ in windows.values()), first)
     last = np.where(shared, max(last for _, last in windows.values()), last)
@@ -141,10 +140,9 @@ def as_values(
     optional: dict[str, Any] = {name: rows[name].to_numpy() for name in _OPTIONAL if name in rows}
     first, last = window_of(geography.series["station"].to_numpy(), windows)
     own = (first <= last)[series]
-    if on_arrival:
+    if on_arrival:  # Further back, levels 1 and 2 lack their own surroundings.
         time = rows["time"].to_numpy()
-        beyond = np.maximum(first[series] - time, time - last[series])
-        own, optional["settled"] = own & (beyond <= CONSISTENCY_REACH + DAY), beyond > 0
+        optional["settled"] = (time < first[series]) | (time > last[series])
     return Values(
         profile,
         geography,

@@ -19,8 +19,9 @@ from metadata.timeline import Event, timeline_source
 from qc.checking import NEARBY, check_stored
 from qc.checks.newcomer import NEWCOMER
 from qc.models import Finding, PeriodReview
+from qc.models.periods import standing
 from qc.profiles import profile_in_use
-from qc.reviewing import ChangedError, DecisionError, confirming_reports, standing
+from qc.reviewing import ChangedError, DecisionError, confirming_reports
 from stations import bulk, signals, values
 from stations.catalogue import Statistic
 from stations.flags import Flag

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from qc.checking import check_stored, windows_around
 from qc.checks import aloft, limits
 from qc.checks.newcomer import NEWCOMER
-from qc.models import Finding, PeriodReview
+from qc.models import Finding
+from qc.models.periods import standing
 from qc.profiles import profile_in_use
 from stations import bulk, signals, values
 from stations.flags import Flag, Qualifier
@@ -111,12 +112,6 @@ def _record(case: Case, action: str, reason: str, user: User, corrected: float |
     pending = SetAsideValue.objects.filter(**here, state=SetAsideValue.State.PENDING)
     pending.update(state=SetAsideValue.State.SETTLED)
     return review
-
-
-def standing(reviews: QuerySet[Review]) -> QuerySet[Review]:
-    """The decisions that have not been undone. A value's latest is the one in force."""
-    undone = PeriodReview.objects.filter(pk=OuterRef("batch"), undone_at__isnull=False)
-    return reviews.filter(~Exists(undone), undone_by=None).exclude(action=Review.Action.UNDO)
 
 
 @transaction.atomic

@@ -83,7 +83,7 @@ def unpack(types: Types, query: str, parameters: Sequence[Any] = ()) -> pd.DataF
     """Run a query whose only column holds `packed` rows. Faster than a row at a time."""
     with connection.cursor() as cursor, connection.wrap_database_errors:
         command = f"COPY ({query}) TO STDOUT (FORMAT binary)"
-        with cursor.copy(command, parameters) as blocks:
+        with cursor.cursor.copy(command, parameters) as blocks:
             blocks.set_types(["bytea"])
             data = b"".join(block for (block,) in blocks.rows() if block)
     records = np.frombuffer(data, [(name, _WIRE[kind]) for name, kind in types.items()])

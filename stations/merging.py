@@ -36,7 +36,7 @@ def merge(
     `unread` is the latest earlier delivery that is not fully stored yet, or 0.
     """
     if stored.empty and set_aside.empty and len(key) == 2:  # The usual case, and the large one.
-        place = incoming[key[0]].to_numpy() * 2**37 + incoming[key[1]].to_numpy()
+        place = incoming[key[0]].to_numpy(np.int64) * 2**37 + incoming[key[1]].to_numpy(np.int64)
         if np.diff(place[ordered := np.argsort(place)]).all():
             new = incoming.take(ordered).reset_index(drop=True)
             return Merge(new, *[new.iloc[:0]] * 5)

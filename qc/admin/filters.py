@@ -75,6 +75,18 @@ class AloftFilter(admin.SimpleListFilter):
         return queryset.filter(pressure__isnull=chosen != "aloft") if chosen else queryset
 
 
+class LevelFilter(admin.SimpleListFilter):
+    title = _("level")
+    parameter_name = "level"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("1", _("Limits")), ("2", _("Consistency")), ("3", _("Neighbours"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
+        chosen = self.value() or ""
+        return queryset.filter(level=chosen) if chosen in tuple("0123") else queryset
+
+
 class DaysFilter(RangeDateFilter):
     """Includes the whole of the last day, where Unfold's stops at its first instant."""
 
@@ -99,7 +111,9 @@ class RuleFilter(DropdownFilter):
         return [(code, code) for code in in_order(RULES)]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
-        return queryset.filter(rule=self.value()) if self.value() else queryset
+        return (
+            queryset.filter(rule=str(self.value()).replace("\0", "")) if self.value() else queryset
+        )
 
 
 class VariableFilter(DropdownFilter):
@@ -111,4 +125,8 @@ class VariableFilter(DropdownFilter):
         return sorted(((variable.code, str(variable)) for variable in measured), key=lambda c: c[1])
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Finding]) -> QuerySet[Finding]:
-        return queryset.filter(series__variable=self.value()) if self.value() else queryset
+        return (
+            queryset.filter(series__variable=str(self.value()).replace("\0", ""))
+            if self.value()
+            else queryset
+        )

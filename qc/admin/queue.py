@@ -24,6 +24,7 @@ from qc.admin.case_page import PASSED, case_page
 from qc.admin.filters import (
     AloftFilter,
     DaysFilter,
+    LevelFilter,
     RuleFilter,
     StateFilter,
     StationCodeFilter,
@@ -71,12 +72,12 @@ class FindingAdmin(ReadOnly, ModelAdmin):
         AloftFilter,
         RuleFilter,
         "flag",
-        "level",
+        LevelFilter,
         ("time", DaysFilter),
     )
     list_filter_submit = True
     list_fullwidth = True
-    list_per_page = 40
+    list_per_page = 25
     list_before_template = "qc/queue_bar.html"
     search_fields = ("series__station__code", "series__station__name")
     search_help_text = _("Station code or name")

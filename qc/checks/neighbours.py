@@ -110,11 +110,12 @@ def _eras(
 ) -> Iterator[tuple[Places, Integers, Mask]]:
     """For each set of places in service: those, the rows within reach, and the rows to judge."""
     measure, time = values.geography.measure(*key), values.time[rows]
-    kinds, kind_of_year = np.unique(measure.service, axis=0, return_inverse=True)
+    kinds, years = measure.service, [year.tobytes() for year in measure.service]
+    kind_of_year = np.array([years.index(year) for year in years])
     both = np.append(rows, values.rows("wind_direction") if key[0] == "wind_speed" else rows[:0])
     kind = np.full(len(values), -1)
     kind[both] = kind_of_year[measure.service_row(values.time[both])]
-    for each in np.unique(kind[rows]):
+    for each in np.flatnonzero(np.bincount(kind[rows])):
         now = time[kind[rows] == each]
         near = (time >= now.min() - settings.reach) & (time <= now.max() + settings.reach)
         yield replace(measure.places, in_service=kinds[each]), rows[near], wanted & (kind == each)

@@ -18,6 +18,9 @@ from stations.periods import DAY
 Ranking = Callable[[Places, int], Integers]
 # Seconds either side of a value within which other values can change its level 2.
 CONSISTENCY_REACH = LONGEST_SPAN + DAY
+# All of level 2's, and of level 3's first guess and misses. Only the first guesses behind the
+# oldest of those misses see less than a re-check does, which reads three times as much.
+ARRIVAL_REACH = CONSISTENCY_REACH
 SHARED_VARIABLES = {*FIELDS, *STEP_VARIABLES, RAIN[0]}  # Other stations' checks look at these.
 
 

@@ -46,7 +46,11 @@ class Values:
 
     @cached_property
     def site(self) -> Integers:
-        return self.geography.site_at(self.station, self.time)
+        geography = self.geography
+        if geography.sites["station"].is_unique:  # None has moved, so any time will do.
+            stations = geography.series["station"].to_numpy()
+            return geography.site_at(stations, 0 * stations)[self.series]
+        return geography.site_at(self.station, self.time)
 
     @cached_property
     def track(self) -> Integers:

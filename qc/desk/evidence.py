@@ -14,7 +14,8 @@ from qc.desk import pictures, profiles, surroundings
 from qc.desk.acts import Subject
 from qc.desk.showing import row, shown, value_url
 from qc.models import Finding, Query
-from qc.reviewing import Case, standing
+from qc.models.periods import standing
+from qc.reviewing import Case
 from stations import bulk, values
 from stations.flags import Flag
 from stations.models import Delivery, Observation, Review, SetAsideValue

@@ -2,10 +2,11 @@
 
 from django.conf import settings
 from django.db import models
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from stations.models import Series, Station, Variable
+from stations.models import Review, Series, Station, Variable
 
 
 class PeriodReview(models.Model):
@@ -52,3 +53,9 @@ class PeriodReview(models.Model):
         what = done.get(self.kind) or f"{self.offset:+g} {self.variable.unit}"
         period = f"{self.first:%Y-%m-%d %H:%M} – {self.last:%Y-%m-%d %H:%M} UTC"
         return f"{self.station.code} {self.variable}, {period}: {what}"
+
+
+def standing(reviews: QuerySet[Review]) -> QuerySet[Review]:
+    """The decisions that have not been undone. A value's latest is the one in force."""
+    undone = PeriodReview.objects.filter(pk=OuterRef("batch"), undone_at__isnull=False)
+    return reviews.filter(~Exists(undone), undone_by=None).exclude(action=Review.Action.UNDO)

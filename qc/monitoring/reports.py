@@ -14,6 +14,7 @@ from django.db.models import QuerySet
 from qc.checks.rules import in_order
 from qc.models import Feed, Finding, MonthSummary, SeriesEvent, Watch
 from qc.models.findings import with_values
+from qc.models.periods import standing
 from qc.monitoring.arrivals import feeds_of
 from qc.monitoring.changes import RecordedChange, changes_near, recorded_changes
 from qc.monitoring.counting import MARGIN, day_counts
@@ -94,7 +95,7 @@ def station_report(station: Station, first: date, last: date) -> Report:
         Watch.objects.filter(station=station).first(),
         feed_counts(station, first, last),
         as_errors(row for _, row in on_days(suspect, station, first, last)),
-        [row for _, row in on_days(reviews, station, first, last)],
+        [row for _, row in on_days(standing(reviews), station, first, last)],
         [(event, changes_near(event, changes)) for event in events],
     )
 

@@ -5,15 +5,20 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('stations', '0007_inspections_and_audits'),
+        ("stations", "0007_inspections_and_audits"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='review',
-            name='undoes',
-            field=models.OneToOneField(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='undone_by', to='stations.review'),
+            model_name="review",
+            name="undoes",
+            field=models.OneToOneField(
+                editable=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="undone_by",
+                to="stations.review",
+            ),
         ),
     ]

@@ -5,15 +5,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('stations', '0008_review_desk'),
+        ("stations", "0008_review_desk"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='delivery',
-            name='queued_at',
+            model_name="delivery",
+            name="queued_at",
             field=models.DateTimeField(default=django.utils.timezone.now, editable=False),
         ),
     ]

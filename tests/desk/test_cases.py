@@ -186,6 +186,7 @@ def test_a_missing_value_is_typed_in_checked_and_kept_as_a_delivery(spike, admin
     entry = f"/admin/stations/delivery/enter/{observation().series_id}/"
     form = {"time": gap["time"], "value": "13,0", "reason": "From the chart", "is_estimate": "on"}
     assert "not a possible value" in admin_client.post(entry, form | {"value": "99"}).text
+    assert "valid date" in admin_client.post(entry, form | {"time": "01/03/2024 05:00"}).text
     assert "Give the hour" in admin_client.post(entry, form | {"time": "2024-03-01"}).text
     assert admin_client.post(entry, form).url == value_url(observation().series_id, at(5))
     typed = observation(5)

@@ -4,5 +4,3 @@ from aforo.formats.en.formats import *  # noqa: F403
 
 DECIMAL_SEPARATOR = "."
 THOUSAND_SEPARATOR = "\N{NO-BREAK SPACE}"  # To many readers, 1,250 is one and a quarter.
-DATE_INPUT_FORMATS = ["%Y-%m-%d"]
-DATETIME_INPUT_FORMATS = ["%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M:%S.%f", "%Y-%m-%d %H:%M"]
