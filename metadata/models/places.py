@@ -12,7 +12,7 @@ from stations.models import Network, Station
 from stations.models.stations import always
 
 
-def _metres(label: Any, least: float = 0) -> models.FloatField:
+def _metres(label: Any, least: float = 0) -> Any:
     return models.FloatField(label, null=True, blank=True, validators=[MinValueValidator(least)])
 
 
