@@ -95,15 +95,17 @@ def check_stored(
     run: Run = EVERYTHING,
     progress: Callable[[float, int], None] = lambda done, total: None,
     learn: bool = False,
+    on_arrival: bool = False,
 ) -> Tally:
     """Check any amount, soundings too, in batches that fit in memory and commit on their own.
 
     With `learn`, the stations' limits are first learned again. A dry run does not store them.
     """
     limits = learning.learn(windows, run.dry).limits if learn else {}
-    surface = partial(check, limits=limits if run.dry else None)
+    surface = partial(check, limits=limits if run.dry else None, on_arrival=on_arrival)
+    reach = ARRIVAL_REACH if on_arrival else full_reach(profile.base)
     steps: list[tuple[Callable[..., Tally], Windows]] = [
-        (surface, b) for b in in_batches(windows, full_reach(profile.base))
+        (surface, b) for b in in_batches(windows, reach)
     ]
     steps += [(check_ascents, batch) for batch in ascent_batches(windows)]
 

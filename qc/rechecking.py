@@ -85,7 +85,7 @@ def _note_all_times(
 def recheck_nearby() -> None:
     """The same day, at the stations and their neighbours: for reports that came late."""
     notes = _snapshot(Recheck.objects.filter(nearby_done=False))
-    _check_around(notes, NEARBY)
+    _check_around(notes, NEARBY, on_arrival=True)
     notes.update(nearby_done=True)
 
 
@@ -103,7 +103,7 @@ def _snapshot(notes: QuerySet[Recheck]) -> QuerySet[Recheck]:
     return Recheck.objects.filter(pk__in=list(notes.values_list("pk", flat=True)))
 
 
-def _check_around(notes: QuerySet[Recheck], reach: int) -> None:
+def _check_around(notes: QuerySet[Recheck], reach: int, on_arrival: bool = False) -> None:
     profile = profile_in_use()
     # Notes for all times would otherwise draw every other station's whole record into theirs.
     for stations, first, last in _episodes(notes.filter(first=_EARLIEST)):
@@ -113,7 +113,7 @@ def _check_around(notes: QuerySet[Recheck], reach: int) -> None:
     for stations, first, last in _episodes(notes):
         window = (first - reach, last + reach)
         windows: Windows = dict.fromkeys(_with_dependants(stations, profile.base, *window), window)
-        check_stored(windows, profile)
+        check_stored(windows, profile, on_arrival=on_arrival)
 
 
 def _episodes(notes: QuerySet[Recheck]) -> list[tuple[set[int], int, int]]:
