@@ -14,6 +14,7 @@ def pytest_sessionstart():
 
 def pytest_collection_finish():
     gc.freeze()  # Or every full collection walks all the modules and tests again.
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from textwrap import fill
 
+import qc.checks.aloft
+import qc.checks.levels  # noqa: F401  Importing the checks declares their rules.
 from qc.checks.fields import FIELDS
 from qc.checks.newcomer import NEWCOMER
 from qc.checks.rules import setting

@@ -73,7 +73,7 @@ def test_neighbours_that_report_late_reveal_a_jump_beside_a_recorded_move(clock)
     Site.objects.create(station=station("C"), **new)
     load(clock, table[table["station"] != "C"])
     ((event, changes),) = station_report(station("C"), *MARCH).events
-    assert (event.date, changes) == (JUMP_DAY, [(moved.date(), "new site: 4.7, -74.01")])
+    assert (event.date, changes) == (JUMP_DAY, [(moved.date(), "new site: 4.7, -74.01", ())])
 
 
 def test_a_jump_where_two_searches_meet_is_one_event_on_an_unbroken_line(clock):

@@ -15,6 +15,7 @@ _PARTS = """
     WHERE pronamespace = 'public'::regnamespace
 """
 _REPLAY = """
+import gc; gc.freeze(); gc.set_threshold(200_000)
 from django.core.management import call_command
 from django.core.management.commands.migrate import Command
 call_command(Command(), verbosity=0)
