@@ -11,7 +11,7 @@ from stations import bulk, values
 from stations.models import Observation
 
 _TYPES = values.KEY | values.REPORTED | values.VERDICT | values.DECIDED
-_SAMPLE = 10  # The slow way is timed on a tenth of the rows.
+_SAMPLE = 20  # The slow way checks and stores one station in so many.
 _LIMITS = {
     "air_temperature": (-15, 45),
     "relative_humidity": (0, 100),
@@ -38,10 +38,12 @@ def bare_copy(file: str) -> float:
     return time.perf_counter() - began
 
 
-def by_hand(file: str, count: int) -> float:
+def by_hand(file: str) -> float:
     """Limits, spikes and steps, with nothing about neighbours, repeats or history."""
     began = time.perf_counter()
-    rows = pd.read_csv(file, parse_dates=["time"], nrows=count // _SAMPLE, dtype={"period": str})
+    rows = pd.read_csv(file, parse_dates=["time"], dtype={"period": str})
+    reading, began = time.perf_counter() - began, time.perf_counter()
+    rows = rows[rows["station"].isin(rows["station"].unique()[::_SAMPLE])]
     for number, ((_, variable), own) in enumerate(rows.groupby(["station", "variable"]), 10**6):
         value, times = own["value"].to_numpy(), own["time"].dt.tz_localize(None).to_numpy()
         tests = [
@@ -57,9 +59,9 @@ def by_hand(file: str, count: int) -> float:
             ),
             batch_size=5000,
         )
-    return (time.perf_counter() - began) * _SAMPLE
+    return reading + (time.perf_counter() - began) * _SAMPLE
 
 
 def main(file: str) -> None:
     copy = bare_copy(file)
-    print(copy, by_hand(file, Observation.objects.count()))
+    print(copy, by_hand(file))

@@ -121,6 +121,7 @@ def _read_and_store(
     contents.progress = progress
     for batch in batches(_accounted_for(contents.readings(), outcome)):
         store(batch, delivery, contents.blank.options, outcome)
+        del batch  # Before the next is read.
     outcome.problems = [contents.located(each) for each in sorted(outcome.problems, key=_LINE)]
     outcome.conflicts = [contents.located(each) for each in sorted(outcome.conflicts, key=_LINE)]
     outcome.notices = list(dict.fromkeys(outcome.notices))

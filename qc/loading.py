@@ -69,7 +69,8 @@ def load_rows(
     own = series["station"].isin(list(windows)).to_numpy()
     # Any of these stations may be a neighbour of another, at that other's times.
     shared = series["variable"].isin(SHARED_VARIABLES).to_numpy()
-    reach = np.where(own, full_reach(profile), neighbours_reach(geography, own, profile))
+    theirs = 0 if own.all() else neighbours_reach(geography, own, profile)
+    reach = np.where(own, full_reach(profile), theirs)
     if on_arrival:  # Daily values are few, and their checks need the longer record.
         is_frequent = series["period"].map(period_seconds).to_numpy() < DAY
         reach = np.where(is_frequent, np.minimum(reach, ARRIVAL_REACH), reach)

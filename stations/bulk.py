@@ -1,6 +1,7 @@
 """Moving whole columns between numpy and PostgreSQL, in its binary format."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -41,8 +42,13 @@ def copy_in(table: str, types: Types, rows: pd.DataFrame) -> None:
     command = f"COPY {table} ({', '.join(types)}) FROM STDIN (FORMAT binary)"
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(command) as to:
         to.write(_HEADER)
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            to.write(_encode(types, rows.iloc[start : start + _ROWS_AT_ONCE]))
+        block = _encode(types, rows.iloc[:_ROWS_AT_ONCE])
+        with ThreadPoolExecutor(1) as aside:  # The server need not wait for the next block.
+            for start in range(_ROWS_AT_ONCE, len(rows), _ROWS_AT_ONCE):
+                following = aside.submit(_encode, types, rows.iloc[start : start + _ROWS_AT_ONCE])
+                to.write(block)
+                block = following.result()
+        to.write(block)
         to.write(_TRAILER)
 
 

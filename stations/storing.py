@@ -13,6 +13,7 @@ from stations.flags import LevelRole
 from stations.merging import Merge, merge
 from stations.models import Coverage, Delivery, SetAsideValue
 
+_SMALL = {"int2": "int16", "int4": "int32"}  # As stored. Large loads are copied several times.
 _SET_ASIDE = values.REPORTED | {"state": "int2"}
 
 
@@ -42,6 +43,9 @@ def settle(table: Table, rows: pd.DataFrame, delivery: Delivery) -> Merge:
     usual = {"delivery_id": delivery.pk, "approval": 0}
     rows = rows.assign(**{name: usual[name] for name in usual.keys() - set(rows.columns)})
     rows = rows[[*table.KEY, *table.REPORTED]]
+    rows = rows.astype(
+        {name: _SMALL[kind] for name, kind in table.REPORTED.items() if kind in _SMALL}
+    )
     spans = _spans(rows)
     stored = table.read(spans.index, spans["min"], spans["max"], [*table.REPORTED, *values.DECIDED])
     history = read_set_aside(table, spans)

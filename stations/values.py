@@ -26,6 +26,7 @@ VERDICT = FLAGS | {"isolated": "bool"}
 DECIDED = {"corrected": "float8", "reviewed": "bool"}
 COLUMNS = KEY | REPORTED | VERDICT | DECIDED
 EARLIEST, LATEST = -(2**35), 2**35  # Seconds beyond any record, either way.
+_MOSTLY_ZERO = ("qualifiers", "approval", "revision", "isolated", "reviewed")
 _TABLE = Observation._meta.db_table
 
 
@@ -67,8 +68,11 @@ def extents(series_ids: Iterable[int]) -> pd.DataFrame:
 
 
 def insert(rows: pd.DataFrame) -> None:
-    """Columns that the rows lack take their defaults."""
-    bulk.copy_in(_TABLE, {name: kind for name, kind in COLUMNS.items() if name in rows}, rows)
+    """Columns that the rows lack take their defaults, and so do those that hold nothing else."""
+    usual = {n for n in _MOSTLY_ZERO if n in rows and not rows[n].to_numpy().any()}
+    usual |= {"corrected"} if "corrected" in rows and rows["corrected"].isna().all() else set()
+    sent = {name: kind for name, kind in COLUMNS.items() if name in rows and name not in usual}
+    bulk.copy_in(_TABLE, sent, rows)
 
 
 def update(rows: pd.DataFrame, types: bulk.Types) -> None:

@@ -1,5 +1,6 @@
 """Level 2, rules T1 to T4: how far a value may change in 1, 2, 3 and 6 hours."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ from stations.periods import HOUR
 
 HIGH_GROUND = 1000  # m
 TROPICS = 23.44  # degrees of latitude
+_WORTH_THREADS = 100_000  # values
 _ = np.nan
 Limits = tuple[float, float, float, float]
 
@@ -86,13 +88,20 @@ def check_steps(values: Values, usable: Mask, sound: Mask, verdict: Verdict) -> 
     """Only `sound` values, which level 1 does not doubt, show that a neighbour shared a step."""
     known = usable & ~np.isnan(values.value)
     rule_of = {variable: rule for rule in STEP_RULES for variable in rule.variables}
-    for variable, period in values.measures():
-        if variable in rule_of and has_steps(period):
-            rows = values.rows(variable, period)
-            rule, rows = rule_of[variable], rows[known[rows]]
-            steps = _large_steps(values, rows, rule, verdict)
+    measures = [m for m in values.measures() if m[0] in rule_of and has_steps(m[1])]
+
+    def found(measure: tuple[str, str]) -> tuple[Integers, Steps]:
+        rows = values.rows(*measure)
+        rows = rows[known[rows]]
+        return rows, _large_steps(values, rows, rule_of[measure[0]], verdict)
+
+    # Each measure has rows of its own, and on long arrays numpy lets other threads run.
+    with ThreadPoolExecutor(2) as threads:
+        each = (threads.map if len(values) > _WORTH_THREADS else map)(found, measures)
+        for measure, (rows, steps) in zip(measures, each, strict=True):
             if len(steps.after):
-                _blame(values, known, sound, (variable, period), rows, steps, rule.rule, verdict)
+                rule = rule_of[measure[0]].rule
+                _blame(values, known, sound, measure, rows, steps, rule, verdict)
 
 
 def _large_steps(values: Values, rows: Integers, rule: StepRule, verdict: Verdict) -> Steps:

@@ -55,19 +55,30 @@ def usual_size(
     return _size_and_count(time, ratio, settings, asked)[0]
 
 
-def usual_size_by_hour(time: Integers, ratio: Floats, settings: SpatialSettings) -> Floats:
+def usual_size_by_hour(
+    time: Integers, ratio: Floats, settings: SpatialSettings, asked: slice = slice(None)
+) -> Floats:
     """The same for each row's own hour of the day, drawn towards that of all hours.
 
     As with Student's t, it is widened when it was learned from few misses.
     """
-    count, (quartile,) = same_hour_quantiles(time, np.abs(ratio), time, settings.miss_days, 0.75)
-    overall, total = _size_and_count(time, ratio, settings)
-    size = shrink(quartile / UPPER_QUARTILE, count, overall, ALL_HOURS_WEIGHT)
-    return size * (1 + FEW_MISSES / (total + 2 * NOMINAL_WEIGHT))
+    days, is_asked = settings.miss_days, np.zeros(len(time), bool)
+    is_asked[asked] = True
+    count, (quartile,) = same_hour_quantiles(time, np.abs(ratio), time[asked], days, 0.75)
+    overall, total = (each[asked] for each in _size_and_count(time, ratio, settings, is_asked))
+    size = np.ones(len(time))
+    size[asked] = shrink(quartile / UPPER_QUARTILE, count, overall, ALL_HOURS_WEIGHT)
+    size[asked] *= 1 + FEW_MISSES / (total + 2 * NOMINAL_WEIGHT)
+    return size
 
 
 def refine(
-    own: Record, estimate: Floats, nominal: Floats, doubted: Mask, settings: SpatialSettings
+    own: Record,
+    estimate: Floats,
+    nominal: Floats,
+    doubted: Mask,
+    settings: SpatialSettings,
+    asked: slice = slice(None),
 ) -> Refined:
     """Add to an estimate the residual that adjacent times share, and learn its error.
 
@@ -78,7 +89,7 @@ def refine(
     adjacent = adjacent_rows(own.time, usable, settings)
     shared, relative = shared_part(own.time, residual, adjacent, settings)
     miss = np.where(usable, (residual - shared) / relative, np.nan)
-    error = nominal * usual_size_by_hour(own.time, miss / nominal, settings)
+    error = nominal * usual_size_by_hour(own.time, miss / nominal, settings, asked)
 
     miss[own.accepted] = 0
     spike = (np.abs(miss) > settings.culprit_limit * error) & spikes(residual, miss, adjacent)

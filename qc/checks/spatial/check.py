@@ -23,6 +23,7 @@ from qc.checks.spatial.results import (
 from qc.checks.spatial.rules import Case, expectations
 from qc.checks.spatial.settings import Limits, SpatialSettings
 from stations.flags import Flag
+from stations.periods import DAY
 
 
 def check_spatial(
@@ -78,11 +79,14 @@ def check_spatial(
             rows, ring = records[target][0].row, rings[target]
             guess, spread = _of_rows(forecast or (np.nan, np.nan), rows, len(time))
             own_limits = Limits(*_of_rows(limits or settings.limits(), rows, len(time)))
-            cases = []
+            # A value's estimate also rests on whether those adjacent to it are spikes.
+            times, near = time[rows], 3 * settings.adjacent_days * DAY
+            ends = times[wanted[rows]][[0, -1]] + (-near, near + 1)
+            asked, cases = tuple(np.searchsorted(times, ends).tolist()), []
             for own, others in zip(records[target], witnesses, strict=True):
                 group = gather(places, target, own, ring, others, settings)
                 cases.append(
-                    Case(own, group, guess, spread, own_limits, settings, len(witnesses) > 1)
+                    Case(own, group, guess, spread, own_limits, settings, len(witnesses) > 1, asked)
                 )
             for expected in zip(*map(expectations, cases), strict=True):
                 _add(result, records[target], wanted[rows], expected, ring)
@@ -112,7 +116,7 @@ def _rows_by_place(
     place: Integers, time: Integers, involved: set[int]
 ) -> Iterator[tuple[int, Integers]]:
     """Each involved place's rows, in time order."""
-    order = np.argsort(place, kind="stable")
+    order = np.argsort(place.astype(np.min_scalar_type(place.max(initial=0))), kind="stable")
     ordered = place[order]
     for index in involved:
         rows = order[slice(*np.searchsorted(ordered, [index, index + 1]))]

@@ -78,7 +78,8 @@ def interpolate(
         score = np.abs(np.divide(*leave_one_out(deviations[rows], remaining[rows], matrix, size)))
     remaining[:, 0] = members[:, 0]
     changed = (remaining != members).any(axis=1)
-    residual[changed], error[changed] = leave_one_out(
-        deviations[changed], remaining[changed], matrix, size
-    )
+    if changed.any():
+        residual[changed], error[changed] = leave_one_out(
+            deviations[changed], remaining[changed], matrix, size
+        )
     return Interpolation(deviations[:, 0] - residual[:, 0], error[:, 0], remaining[:, 1:])

@@ -32,6 +32,7 @@ class Case:
     limits: Limits
     settings: SpatialSettings
     is_component: bool = False  # of a wind
+    asked: tuple[int, int | None] = (0, None)  # Other rows' results are not used.
 
     def first_guess(self, spread: Floats) -> tuple[Floats, Floats]:
         """The forecast and its spread, or else the group's guess with this spread."""
@@ -85,7 +86,7 @@ def _adaptive(case: Case, field: Interpolation) -> list[Expectation]:
     doubted = np.logical_or(
         *(np.abs(own.value - e.estimate) > e.limits[0] for e in (second, offset))
     )
-    refined = refine(own, estimate, nominal, doubted, settings)
+    refined = refine(own, estimate, nominal, doubted, settings, slice(*case.asked))
     estimate = np.where(group.fitted, estimate, refined.estimate)
     error = np.where(group.fitted, UNLEARNED * group.spread, refined.error)
     tolerance = settings.margin + refined.leeway + case.limits.interpolation * error
