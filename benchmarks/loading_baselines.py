@@ -44,6 +44,7 @@ def by_hand(file: str) -> float:
     rows = pd.read_csv(file, parse_dates=["time"], dtype={"period": str})
     reading, began = time.perf_counter() - began, time.perf_counter()
     rows = rows[rows["station"].isin(rows["station"].unique()[::_SAMPLE])]
+    usual = dict.fromkeys(_TYPES.keys() - {*values.KEY, "value", "corrected"}, 1)
     for number, ((_, variable), own) in enumerate(rows.groupby(["station", "variable"]), 10**6):
         value, times = own["value"].to_numpy(), own["time"].dt.tz_localize(None).to_numpy()
         tests = [
@@ -54,7 +55,7 @@ def by_hand(file: str) -> float:
         flagged = zip(own["time"], value, qartod.qartod_compare(tests), strict=True)
         Observation.objects.bulk_create(
             (
-                Observation(series_id=number, time=t, value=v, flag=f, delivery_id=1)
+                Observation(series_id=number, time=t, value=v, **usual | {"flag": f})
                 for t, v, f in flagged
             ),
             batch_size=5000,

@@ -20,7 +20,7 @@ from ingest.readers.formats import reader_for
 from ingest.readers.tables.headers import find_header
 from ingest.readers.unpacking import Part
 
-MOST_AT_ONCE, VALUES_IN_A_PIECE = 2_200_000, 1_500_000
+MOST_AT_ONCE, VALUES_IN_A_PIECE = 2_200_000, 1_150_000
 BLOCK, SMALLEST = 2**18, 2**23  # bytes: between samples, and of a file worth looking at
 _HEAD_LINES, _SAMPLE_LINES, _LONGEST_RECORD = 300, 3, 5
 

@@ -92,7 +92,7 @@ class Delivery(models.Model):
             query = "SELECT content, is_packed FROM stations_delivery WHERE id = %s"
             ((content, is_packed),) = cursor.execute(query, [self.pk], binary=True)
         if is_packed and not may_be_packed:
-            return gzip.GzipFile(fileobj=io.BytesIO(content)).read(self.size)
+            return gzip.GzipFile(fileobj=io.BytesIO(content)).read()
         return bytes(content)
 
 
