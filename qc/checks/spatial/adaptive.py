@@ -65,10 +65,10 @@ def usual_size_by_hour(
     days, is_asked = settings.miss_days, np.zeros(len(time), bool)
     is_asked[asked] = True
     count, (quartile,) = same_hour_quantiles(time, np.abs(ratio), time[asked], days, 0.75)
-    overall, total = (each[asked] for each in _size_and_count(time, ratio, settings, is_asked))
+    overall, total = _size_and_count(time, ratio, settings, is_asked)
     size = np.ones(len(time))
-    size[asked] = shrink(quartile / UPPER_QUARTILE, count, overall, ALL_HOURS_WEIGHT)
-    size[asked] *= 1 + FEW_MISSES / (total + 2 * NOMINAL_WEIGHT)
+    size[asked] = shrink(quartile / UPPER_QUARTILE, count, overall[asked], ALL_HOURS_WEIGHT)
+    size[asked] *= 1 + FEW_MISSES / (total[asked] + 2 * NOMINAL_WEIGHT)
     return size
 
 
