@@ -29,9 +29,10 @@ _SAME_DAYS = 4 * DAY
 def process_with_others(delivery: Delivery) -> list[int]:
     """Gives those that it took up and had to leave, which must be queued again."""
     waiting = Delivery.objects.filter(state=Delivery.State.WAITING, attempts=0, size__lte=_LARGEST)
-    others = _nearest_first(waiting.exclude(pk=delivery.pk), delivery)
     # One that was cut short before goes alone, in case it was the cause.
-    if delivery.attempts or delivery.size > _LARGEST or not others:
+    goes_alone = delivery.attempts or delivery.size > _LARGEST
+    others = [] if goes_alone else _nearest_first(waiting.exclude(pk=delivery.pk), delivery)
+    if not others:
         process(delivery)
         return []
     began, taken = time.monotonic(), list[int]()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from metadata.models import ParallelRun
 from stations import bulk, values
-from stations.catalogue import Statistic
+from stations.catalogue import Statistic, with_extremes
 from stations.flags import is_usable
 from stations.models import Series
 
@@ -34,7 +34,7 @@ class Difference(NamedTuple):
 
 def difference(run: ParallelRun) -> list[Difference]:
     """For the variable and its extremes, at the times when both sides have a usable value."""
-    variables = [f"{run.variable_id}{end}" for end in ("", "_max", "_min")]
+    variables = with_extremes(run.variable_id)
     measured = Series.objects.filter(variable__in=variables, aloft=False)
     measured = measured.select_related("variable").order_by("variable", "period")
     newer = measured.filter(station=run.new_station_id or run.station_id, sensor=run.new_sensor)

@@ -23,7 +23,7 @@ from qc.models.periods import standing
 from qc.profiles import profile_in_use
 from qc.reviewing import ChangedError, DecisionError, confirming_reports
 from stations import bulk, signals, values
-from stations.catalogue import Statistic
+from stations.catalogue import Statistic, with_extremes
 from stations.flags import Flag
 from stations.models import Review, Series, Station
 
@@ -35,7 +35,7 @@ def series_of(review: PeriodReview) -> QuerySet[Series]:
     """A sensor's extremes are as wrong as its readings."""
     if review.series_id:
         return Series.objects.filter(pk=review.series_id)
-    variables = [f"{review.variable_id}{end}" for end in ("", "_max", "_min")]
+    variables = with_extremes(review.variable_id)
     its = Series.objects.filter(station=review.station, sensor=review.sensor, aloft=False)
     return its.filter(variable__in=variables)
 

@@ -113,6 +113,11 @@ battery_voltage | V | instant | | battery voltage | tensión de la batería
 """
 
 
+def with_extremes(variable: str) -> list[str]:
+    """The codes of all that one sensor gives."""
+    return [variable, f"{variable}_max", f"{variable}_min"]
+
+
 def _entry(row: str) -> Entry:
     code, unit, statistic, standard_name, label, label_es = (c.strip() for c in row.split("|"))
     return Entry(code, unit, Statistic(statistic), standard_name, label, label_es)

@@ -15,7 +15,7 @@ from unfold.widgets import UnfoldBooleanWidget
 
 from ingest.entering import enter_value
 from ingest.readers.tables.times import FIRST_YEAR, LAST_YEAR
-from qc.desk.showing import value_url
+from qc.desk.showing import value_url, zone_asked
 from qc.reviewing import DecisionError
 from stations import bulk
 from stations.admin_tools import NumberField, moment_field, numbered, page, reason_field, require
@@ -62,7 +62,7 @@ class EntryForm(forms.Form):
 def entry_page(request: HttpRequest, number: str) -> HttpResponse:
     require(request, "stations.add_review")
     series = numbered(Series.objects.filter(aloft=False), number)
-    zone = "UTC" if request.GET.get("zone") == "utc" else series.station.timezone
+    zone = zone_asked(request, series)
     form = EntryForm(series, zone, request.POST or None, request.GET.get("time", ""))
     with timezone.override(zone):
         is_valid = form.is_valid()

@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
@@ -22,7 +22,7 @@ from metadata.guards import why_kept
 from metadata.moving import grids_to_reread
 from metadata.periods import PeriodForm, PeriodFormSet
 from stations import signals
-from stations.admin_tools import ReadOnly, may
+from stations.admin_tools import ReadOnly, may, page
 from stations.models import Identifier, Series, Site, Station
 
 _RECORDS = (
@@ -205,8 +205,7 @@ class StationAdmin(ModelAdmin):
     def _page(
         self, request: HttpRequest, template: str, station: Station, facts: dict[str, Any]
     ) -> HttpResponse:
-        context = self.admin_site.each_context(request) | {"opts": self.opts, "original": station}
-        return render(request, template, context | facts)
+        return page(request, template, opts=self.opts, original=station, **facts)
 
 
 def _tell_of_grids(request: HttpRequest, sites: list[Site]) -> None:

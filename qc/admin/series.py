@@ -21,6 +21,7 @@ from qc.admin.case_page import FILTERS, case_page
 from qc.admin.forms import StretchDecisionForm, StretchForm
 from qc.admin.undoing import DECIDE, last_act, remember
 from qc.desk import browsing, pictures, profiles
+from qc.desk.showing import zone_asked
 from qc.reviewing import Case, DecisionError
 from stations import bulk, values
 from stations.admin_tools import ReadOnly, may, numbered, page, require
@@ -111,7 +112,7 @@ class SeriesAdmin(ReadOnly, ModelAdmin):
         hidden = [("seen", period_reviewing.state_of(review))]
         rows, zone = (
             period_reviewing.values_of(review).dropna(subset="value"),
-            _zone(request, series),
+            zone_asked(request, series),
         )
         counts = {
             "all": len(rows),
@@ -131,13 +132,9 @@ def _series(number: str) -> Series:
     return numbered(Series.objects.select_related("station", "variable"), number)
 
 
-def _zone(request: HttpRequest, series: Series) -> str:
-    return "UTC" if request.GET.get("zone") == "utc" else series.station.timezone
-
-
 def _asked(request: HttpRequest, series: Series) -> tuple[StretchForm, tuple[int, int] | None]:
     form = StretchForm(request.GET if "first" in request.GET else None)
-    with timezone.override(_zone(request, series)):
+    with timezone.override(zone_asked(request, series)):
         if not form.is_valid():
             return form, None
     first, last = (bulk.to_seconds(form.cleaned_data[end]) for end in ("first", "last"))
@@ -147,7 +144,7 @@ def _asked(request: HttpRequest, series: Series) -> tuple[StretchForm, tuple[int
 def _browsed(request: HttpRequest, series: Series) -> dict[str, Any]:
     if not (whole := browsing.extent(series)):
         return {}
-    (form, asked), zone = _asked(request, series), _zone(request, series)
+    (form, asked), zone = _asked(request, series), zone_asked(request, series)
     first, last = asked or browsing.latest_stretch(series, whole[1])
     length = max(last - first, browsing.SHORTEST)
 

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 from qc.wording import quantity
 from stations import bulk
 from stations.flags import Qualifier, qualifier_names
-from stations.models import Variable
+from stations.models import Series, Variable
 
 
 def shown(value: float | None, qualifiers: int, variable: Variable) -> str:
@@ -25,6 +26,10 @@ def shown(value: float | None, qualifiers: int, variable: Variable) -> str:
 def current(value: Any, variable: Variable) -> str:
     """Qualifiers describe what was reported, and do not pass to a correction."""
     return shown(value.current, value.qualifiers if value.corrected is None else 0, variable)
+
+
+def zone_asked(request: HttpRequest, series: Series) -> str:
+    return "UTC" if request.GET.get("zone") == "utc" else series.station.timezone
 
 
 def value_url(series_id: int, time: datetime, pressure: float | None = None, **more: Any) -> str:
